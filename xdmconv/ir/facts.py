@@ -1,0 +1,204 @@
+"""The vocabulary of annotations: everything about a field or type, as one flat JSON object.
+
+Users keep generated files, so a key here never changes its meaning within a `VERSION`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Final, NamedTuple, TypeAlias, TypeGuard
+
+from xdmconv.ir.schema import Schema
+from xdmconv.ir.types import (
+    Array,
+    Boolean,
+    Date,
+    DateTime,
+    Field,
+    Integer,
+    Json,
+    Map,
+    Number,
+    Object,
+    Opaque,
+    Origin,
+    Ref,
+    String,
+    Type,
+    type_name,
+)
+from xdmconv.ir.values import is_number
+
+VERSION: Final = 1
+Facts: TypeAlias = dict[str, Json]
+
+
+def _same(value: Json) -> Json:
+    return value
+
+
+class Fact(NamedTuple):
+    """How one key maps to an attribute of the IR."""
+
+    attribute: str
+    is_valid: Callable[[Json], bool]
+    from_json: Callable[[Json], Json] = _same
+    to_json: Callable[[Json], Json] = _same
+
+
+def _is(kind: type) -> Callable[[Json], bool]:
+    return lambda value: type(value) is kind
+
+
+def is_count(value: Json) -> bool:
+    return type(value) is int and value >= 0
+
+
+def is_texts(value: Json) -> TypeGuard[list[str]]:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value)
+
+
+def is_labels(value: Json) -> bool:
+    return isinstance(value, dict) and is_texts(list(value.values()))
+
+
+def _scalar(is_value: Callable[[Json], bool]) -> dict[str, Fact]:
+    def is_enum(values: Json) -> bool:
+        return isinstance(values, list) and bool(values) and all(map(is_value, values))
+
+    return {
+        "enum": Fact("enum", is_enum, tuple, list),
+        "const": Fact("const", is_value),
+        "labels": Fact("labels", is_labels),
+    }
+
+
+def _numeric(is_value: Callable[[Json], bool]) -> dict[str, Fact]:
+    return {
+        "minimum": Fact("minimum", is_value),
+        "maximum": Fact("maximum", is_value),
+        "exclusiveMinimum": Fact("exclusive_minimum", is_value),
+        "exclusiveMaximum": Fact("exclusive_maximum", is_value),
+        "multipleOf": Fact("multiple_of", lambda step: is_number(step) and step > 0),
+        **_scalar(is_value),
+    }
+
+
+_COMMON: Final = {
+    "keywords": Fact("keywords", _is(dict)),
+    "origin": Fact("origin", lambda pair: is_texts(pair) and len(pair) == 2, Origin._make, list),
+}
+_OWN: Final[Mapping[type, Mapping[str, Fact]]] = {
+    String: {
+        "format": Fact(
+            "format", lambda name: type(name) is str and name not in ("date", "date-time")
+        ),
+        "pattern": Fact(
+            "patterns",
+            lambda value: isinstance(value, str) or is_texts(value),
+            lambda value: (value,) if isinstance(value, str) else tuple(value),
+            lambda patterns: patterns[0] if len(patterns) == 1 else list(patterns),
+        ),
+        "minLength": Fact("min_length", is_count),
+        "maxLength": Fact("max_length", is_count),
+        **_scalar(_is(str)),
+    },
+    Integer: _numeric(_is(int)),
+    Number: _numeric(is_number),
+    Boolean: _scalar(_is(bool)),
+    Date: {},
+    DateTime: {},
+    Array: {
+        "minItems": Fact("min_items", is_count),
+        "maxItems": Fact("max_items", is_count),
+        "uniqueItems": Fact("unique_items", _is(bool)),
+    },
+    Map: {
+        "minProperties": Fact("min_properties", is_count),
+        "maxProperties": Fact("max_properties", is_count),
+    },
+    Object: {
+        "id": Fact("id", _is(str)),
+        "typeName": Fact("name", _is(str)),
+        "typeTitle": Fact("title", _is(str)),
+        "typeDescription": Fact("description", _is(str)),
+        "closed": Fact("closed", _is(bool)),
+    },
+    Ref: {"ref": Fact("id", _is(str))},
+    Opaque: {},
+}
+TYPE_FACTS: Final[Mapping[type, Mapping[str, Fact]]] = {
+    kind: {**facts, **_COMMON} for kind, facts in _OWN.items()
+}
+FIELD_FACTS: Final[Mapping[str, Fact]] = {
+    "name": Fact("name", _is(str)),
+    "required": Fact("required", _is(bool)),
+    "default": Fact("default", lambda value: value is not None),
+    "title": Fact("title", _is(str)),
+    "description": Fact("description", _is(str)),
+    "examples": Fact("examples", _is(list), tuple, list),
+    "deprecated": Fact("deprecated", _is(bool)),
+    "xdmField": Fact("standard_name", _is(str)),
+    "wrapper": Fact("wrapper", _is(bool)),
+    "fieldKeywords": Fact("keywords", _is(dict)),
+}
+
+
+def type_facts(type_: Type, native: str | None = None) -> Facts:
+    """The facts of a type, without those of its items, values or fields.
+
+    `native` is the XDM type that a parser would take the target's own type for. "type" is left
+    out where that says it all; an integer with an open bound keeps it, or it would gain bounds.
+
+    >>> type_facts(Integer(width="byte", minimum=0, maximum=9), native="int")
+    {'type': 'byte', 'minimum': 0, 'maximum': 9}
+    """
+    name = type_name(type_)
+    is_open = isinstance(type_, Integer) and name != "int" and None in type_.declared_range
+    facts: Facts = {"type": name} if name != native or is_open else {}
+    state = vars(type_)
+    for key, fact in TYPE_FACTS[type(type_)].items():
+        value = state[fact.attribute]
+        if value or (value is not None and key not in _ABSENT_WHEN_EMPTY):
+            facts[key] = fact.to_json(value)
+    if isinstance(type_, Object) and type_.name == type_.title:
+        facts.pop("typeName", None)
+    return facts
+
+
+_ABSENT_WHEN_EMPTY: Final = frozenset({"pattern", "uniqueItems", "closed", "keywords"})
+
+
+def field_facts(member: Field, native_name: str | None = None) -> Facts:
+    """The facts of a field, without its type's. "name" is there if it is not `native_name`."""
+    facts: Facts = {} if member.name == native_name else {"name": member.name}
+    if member.required:
+        facts["required"] = True
+    if member.has_default:
+        facts["default"] = member.default
+    if member.title is not None:
+        facts["title"] = member.title
+    if member.description is not None:
+        facts["description"] = member.description
+    if member.examples:
+        facts["examples"] = list(member.examples)
+    if member.deprecated:
+        facts["deprecated"] = True
+    if member.standard_name is not None:
+        facts["xdmField"] = member.standard_name
+    if member.wrapper:
+        facts["wrapper"] = True
+    if member.keywords:
+        facts["fieldKeywords"] = member.keywords
+    return facts
+
+
+def schema_facts(schema: Schema) -> Facts:
+    """The facts of a schema, without its root's. They start with the format's version."""
+    facts: Facts = {"version": VERSION}
+    if schema.primary_key:
+        facts["primaryKey"] = [list(path) for path in schema.primary_key]
+    if schema.identities:
+        facts["identities"] = [
+            {"path": list(path), "namespace": namespace, "primary": primary}
+            for path, namespace, primary in schema.identities
+        ]
+    return facts

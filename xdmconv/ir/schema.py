@@ -1,0 +1,78 @@
+"""A whole schema, and ways to walk it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from xdmconv.ir.losses import Loss, child_path
+from xdmconv.ir.types import Array, Field, Map, Object, Type
+
+
+class Identity(NamedTuple):
+    """A field that identifies a person or thing. Unlike a primary key, it is not unique."""
+
+    path: tuple[str, ...]
+    namespace: str | None = None
+    primary: bool = False
+
+
+class Provenance(NamedTuple):
+    """What a schema was read from."""
+
+    file: str = ""
+    format: str = ""
+    dialect: str | None = None
+    annotated: bool = False
+    """Whether the file carries xdmconv's annotations, and so says all that XDM can."""
+    resource_type: str | None = None
+    """For XDM, where evident: schemas, classes, mixins or datatypes."""
+    extends: tuple[str, ...] = ()
+    """For an XDM field group, the ids of the classes that it is meant for."""
+
+
+@dataclass(frozen=True)
+class Schema:
+    """What every parser gives and every emitter takes. The root carries the name and title."""
+
+    root: Object
+    primary_key: tuple[tuple[str, ...], ...] = ()
+    """The path of each key field, as field names from the root."""
+    identities: tuple[Identity, ...] = ()
+    losses: tuple[Loss, ...] = field(default=(), compare=False)
+    """What the parser could not carry over from the source."""
+    provenance: Provenance = field(default=Provenance(), compare=False)
+
+    @property
+    def name(self) -> str:
+        return self.root.name or self.root.title or "Record"
+
+
+def walk(type_: Type, path: str = "") -> Iterator[tuple[str, Field | None, Type]]:
+    """Everything below a type as (path, field, type), parents first, in source order.
+
+    An array's items and a map's values have no field.
+    """
+    if isinstance(type_, Object):
+        for member in type_.fields:
+            below = child_path(path, member.name)
+            yield below, member, member.type
+            yield from walk(member.type, below)
+    elif isinstance(type_, Array):
+        yield f"{path}[]", None, type_.items
+        yield from walk(type_.items, f"{path}[]")
+    elif isinstance(type_, Map):
+        yield f"{path}{{}}", None, type_.values
+        yield from walk(type_.values, f"{path}{{}}")
+
+
+def field_at(root: Object, names: tuple[str, ...]) -> Field | None:
+    """The field that a path of names leads to, through objects only."""
+    found: Field | None = None
+    current: Type = root
+    for name in names:
+        members = current.fields if isinstance(current, Object) else ()
+        found = next((member for member in members if member.name == name), None)
+        if found is None:
+            return None
+        current = found.type
+    return found

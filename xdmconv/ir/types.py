@@ -1,0 +1,314 @@
+"""XDM's field types, as frozen values in one closed union.
+
+A type is a finite tree. An object used in several places is the same value in each, and recursion
+is a `Ref` to an enclosing object. Constraints are the declared ones; `None` means not declared.
+"""
+
+import enum
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Final, Literal, NamedTuple, TypeAlias
+
+Json: TypeAlias = Any
+Width: TypeAlias = Literal["byte", "short", "int", "long"]
+
+RANGES: Final[Mapping[Width, tuple[int, int]]] = {
+    "byte": (-(2**7), 2**7 - 1),
+    "short": (-(2**15), 2**15 - 1),
+    "int": (-(2**31), 2**31 - 1),
+    "long": (-(2**63), 2**63 - 1),
+}
+# Adobe's older documentation overshoots each type by one.
+OLDER_RANGES: Final[Mapping[tuple[int | None, int | None], Width]] = {
+    (-(2**7), 2**7): "byte",
+    (-(2**15), 2**15): "short",
+    (-(2**31), 2**31): "int",
+}
+# The platform passes numbers through doubles, so its long ends here.
+PLATFORM_LONG: Final = 2**53
+
+
+class NoDefault(enum.Enum):
+    NO_DEFAULT = enum.auto()
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+NO_DEFAULT: Final = NoDefault.NO_DEFAULT
+
+
+class Origin(NamedTuple):
+    """A type that XDM lacks, as its own format spells it: `("sql/postgres", "NUMERIC(9, 2)")`."""
+
+    format: str
+    type: str
+
+
+class Place(NamedTuple):
+    """Where a field is declared: the file, the place in it, and the `$id` of its XDM resource."""
+
+    file: str = ""
+    pointer: str = ""
+    document: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Type:
+    keywords: Mapping[str, Json] = field(default_factory=dict, hash=False)
+    """JSON Schema keywords with no attribute of their own. They are carried, never enforced."""
+    origin: Origin | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Scalar(_Type):
+    enum: tuple[Json, ...] | None = None
+    const: Json = None
+    labels: Mapping[str, str] | None = field(default=None, hash=False)
+    """`meta:enum`. Labels restrict nothing."""
+
+    @property
+    def allowed(self) -> tuple[Json, ...] | None:
+        """The only valid values, by `const` or `enum`; None where neither is declared."""
+        return self.enum if self.const is None else (self.const,)
+
+
+@dataclass(frozen=True, kw_only=True)
+class String(_Scalar):
+    """XDM's string, URI (`format="uri"`) and enum. A value must match all the ECMA-262 patterns."""
+
+    format: str | None = None
+    patterns: tuple[str, ...] = ()
+    min_length: int | None = None
+    max_length: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Integer(_Scalar):
+    """XDM's byte, short, int and long.
+
+    >>> Integer(width="short", exclusive_minimum=0).range
+    (1, 32767)
+    >>> Integer(width="byte", minimum=-128, maximum=128).storage
+    'short'
+    """
+
+    width: Width = "int"
+    minimum: int | None = None
+    maximum: int | None = None
+    exclusive_minimum: int | None = None
+    exclusive_maximum: int | None = None
+    multiple_of: float | None = None
+
+    @property
+    def declared_range(self) -> tuple[int | None, int | None]:
+        """The inclusive bounds that the schema declares."""
+        low, high = self.minimum, self.maximum
+        if self.exclusive_minimum is not None and (low is None or self.exclusive_minimum >= low):
+            low = self.exclusive_minimum + 1
+        if self.exclusive_maximum is not None and (high is None or self.exclusive_maximum <= high):
+            high = self.exclusive_maximum - 1
+        return low, high
+
+    @property
+    def storage(self) -> Width:
+        """The width that a target stores: one size up for Adobe's older bounds."""
+        if OLDER_RANGES.get((self.minimum, self.maximum)) == self.width:
+            return narrowest_width(self.minimum, self.maximum)
+        return self.width
+
+    @property
+    def range(self) -> tuple[int, int]:
+        """The valid values, inclusive: the declared bounds within the type's range."""
+        (floor, ceiling), (low, high) = RANGES[self.storage], self.declared_range
+        return (
+            floor if low is None else max(low, floor),
+            ceiling if high is None else min(high, ceiling),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(_Scalar):
+    """A 64-bit float."""
+
+    minimum: float | None = None
+    maximum: float | None = None
+    exclusive_minimum: float | None = None
+    exclusive_maximum: float | None = None
+    multiple_of: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Boolean(_Scalar):
+    """True or false."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Date(_Type):
+    """A calendar day. Its JSON form is an RFC 3339 full-date."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DateTime(_Type):
+    """An instant. Its JSON form is an RFC 3339 date-time, with an offset."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Array(_Type):
+    """A list. Its items are never null."""
+
+    items: "Type"
+    min_items: int | None = None
+    max_items: int | None = None
+    unique_items: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map(_Type):
+    """String keys with values of one type, which are never null."""
+
+    values: "Type"
+    min_properties: int | None = None
+    max_properties: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Field:
+    """A member of an object. An optional field may be missing or null."""
+
+    name: str
+    type: "Type"
+    required: bool = False
+    default: Json = field(default=NO_DEFAULT, hash=False)
+    """A valid value of the type, in its JSON form. An invalid one is kept in `keywords`."""
+    title: str | None = None
+    description: str | None = None
+    examples: tuple[Json, ...] = field(default=(), hash=False)
+    deprecated: bool = False
+    standard_name: str | None = None
+    """`meta:xdmField`: the standard name behind a compatibility name."""
+    wrapper: bool = False
+    """`meta:xedConverted`: a namespace object that only compatibility names have."""
+    keywords: Mapping[str, Json] = field(default_factory=dict, hash=False)
+    place: Place = field(default=Place(), compare=False, repr=False)
+
+    @property
+    def has_default(self) -> bool:
+        return self.default is not NO_DEFAULT
+
+
+class Extent(NamedTuple):
+    """A type's size once shared objects are expanded."""
+
+    fields: int = 0
+    levels: int = 0
+    nesting: int = 0
+    """Like `levels`, but arrays and maps count too."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Object(_Type):
+    """Named fields. Only a root may have none: elsewhere such an object is `Opaque`."""
+
+    fields: tuple[Field, ...] = ()
+    closed: bool = False
+    """Whether keys other than the fields are invalid."""
+    name: str | None = None
+    """What the source calls the type, in any spelling. Without one, it is named by its path."""
+    id: str | None = None
+    """What a `Ref` finds it by: for XDM, the URI that it was resolved from."""
+    title: str | None = None
+    description: str | None = None
+
+    @cached_property
+    def extent(self) -> Extent:
+        inner = [extent_of(member.type) for member in self.fields]
+        return Extent(
+            len(inner) + sum(extent.fields for extent in inner),
+            1 + max((extent.levels for extent in inner), default=0),
+            1 + max((extent.nesting for extent in inner), default=0),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ref(_Type):
+    """The point where a recursive type re-enters itself: the nearest enclosing object with `id`."""
+
+    id: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Opaque(_Type):
+    """JSON that no XDM type describes, such as a union. `keywords` holds its JSON Schema."""
+
+
+Scalar: TypeAlias = String | Integer | Number | Boolean
+Type: TypeAlias = (
+    String | Integer | Number | Boolean | Date | DateTime | Array | Map | Object | Ref | Opaque
+)
+
+_LEAF = Extent()
+_TYPE_NAMES: Final[Mapping[type, str]] = {
+    String: "string",
+    Number: "number",
+    Boolean: "boolean",
+    Date: "date",
+    DateTime: "date-time",
+    Array: "array",
+    Map: "map",
+    Object: "object",
+    Ref: "ref",
+    Opaque: "opaque",
+}
+
+
+def type_name(type_: Type) -> str:
+    """The type's `meta:xdmType`, or "ref" or "opaque"."""
+    return type_.width if isinstance(type_, Integer) else _TYPE_NAMES[type(type_)]
+
+
+def extent_of(type_: Type) -> Extent:
+    if isinstance(type_, Object):
+        return type_.extent
+    if isinstance(type_, (Array, Map)):
+        fields, levels, nesting = extent_of(element_of(type_))
+        return Extent(fields, levels, nesting + 1)
+    return _LEAF
+
+
+def element_of(container: Array | Map) -> Type:
+    return container.items if isinstance(container, Array) else container.values
+
+
+def narrowest_width(low: float | None, high: float | None) -> Width:
+    """The smallest integer type that holds a range. A missing bound is int's.
+
+    >>> narrowest_width(0, 200), narrowest_width(0, None), narrowest_width(2**40, None)
+    ('short', 'int', 'long')
+    """
+    floor, ceiling = RANGES["int"]
+    edges = (floor if low is None else low, ceiling if high is None else high)
+    for width, (floor, ceiling) in RANGES.items():
+        if floor <= min(edges) and max(edges) <= ceiling:
+            return width
+    return "long"
+
+
+def integer_within(
+    minimum: float | None = None,
+    maximum: float | None = None,
+    exclusive_minimum: float | None = None,
+    exclusive_maximum: float | None = None,
+) -> Integer:
+    """The integer type for these bounds, with fractions rounded so that the same values pass."""
+    bounds: dict[str, Json] = {
+        "minimum": None if minimum is None else math.ceil(minimum),
+        "maximum": None if maximum is None else math.floor(maximum),
+        "exclusive_minimum": None if exclusive_minimum is None else math.floor(exclusive_minimum),
+        "exclusive_maximum": None if exclusive_maximum is None else math.ceil(exclusive_maximum),
+    }
+    declared = Integer(**bounds).declared_range
+    older = OLDER_RANGES.get(declared) if declared == (minimum, maximum) else None
+    return Integer(width=older or narrowest_width(*declared), **bounds)
