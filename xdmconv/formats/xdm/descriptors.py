@@ -1,0 +1,81 @@
+"""Descriptors: the registry's statements of a schema's primary key and identities."""
+
+from dataclasses import replace
+from typing import Final
+
+from xdmconv.formats.xdm.documents import Document
+from xdmconv.ir.compatibility import compat_path
+from xdmconv.ir.facts import is_texts
+from xdmconv.ir.losses import Loss
+from xdmconv.ir.schema import Identity, Schema
+from xdmconv.ir.types import Json, Object, Type
+
+KEYWORD: Final = "meta:descriptors"
+_PRIMARY_KEY: Final = "xdm:descriptorPrimaryKey"
+_IDENTITY: Final = "xdm:descriptorIdentity"
+
+
+def with_descriptors(schema: Schema, document: Document) -> Schema:
+    """Apply those in the resource and those beside it. Other kinds are carried along."""
+    inline = document.node.get(KEYWORD)
+    descriptors = [d for d in inline if isinstance(d, dict)] if isinstance(inline, list) else []
+    descriptors += [d for d in document.bundle.descriptors if d["xdm:sourceSchema"] == document.id]
+    others = [d for d in descriptors if d.get("@type") not in (_PRIMARY_KEY, _IDENTITY)]
+    if others:
+        root = replace(schema.root, keywords={**schema.root.keywords, KEYWORD: others})
+        schema = replace(schema, root=root)
+    for descriptor in descriptors:
+        if descriptor not in others:
+            schema = _applied(schema, descriptor)
+    return schema
+
+
+def descriptors_of(schema: Schema) -> list[dict[str, Json]]:
+    found: list[dict[str, Json]] = []
+    if schema.primary_key:
+        pointers = [_pointer(path) for path in schema.primary_key]
+        found.append({"@type": _PRIMARY_KEY, "xdm:sourceProperty": pointers})
+    for path, namespace, primary in schema.identities:
+        found.append({"@type": _IDENTITY, "xdm:sourceProperty": _pointer(path)})
+        found[-1] |= {"xdm:namespace": namespace} if namespace else {}
+        found[-1]["xdm:isPrimary"] = primary
+    others = schema.root.keywords.get(KEYWORD)
+    return found + (others if isinstance(others, list) else [])
+
+
+def _pointer(path: tuple[str, ...]) -> str:
+    return "".join("/" + name.replace("~", "~0").replace("/", "~1") for name in path)
+
+
+def _applied(schema: Schema, descriptor: dict[str, Json]) -> Schema:
+    stated = descriptor.get("xdm:sourceProperty")
+    pointers = stated if is_texts(stated) else [str(stated)]
+    paths = [path for pointer in pointers if (path := _field_path(schema.root, _steps(pointer)))]
+    if not paths or len(paths) < len(pointers):
+        message = f"the {descriptor['@type']} on {stated} names no field outside arrays and maps"
+        return replace(schema, losses=(*schema.losses, Loss("", "dropped", message)))
+    if descriptor["@type"] == _PRIMARY_KEY:
+        return replace(schema, primary_key=tuple(paths))
+    namespace, primary = descriptor.get("xdm:namespace"), descriptor.get("xdm:isPrimary") is True
+    added = [Identity(p, namespace if isinstance(namespace, str) else None, primary) for p in paths]
+    return replace(schema, identities=(*schema.identities, *added))
+
+
+def _steps(pointer: str) -> tuple[str, ...]:
+    steps = pointer.removeprefix("/").split("/")
+    return tuple(step.replace("~1", "/").replace("~0", "~") for step in steps)
+
+
+def _field_path(type_: Type, steps: tuple[str, ...]) -> tuple[str, ...] | None:
+    """The names that the steps lead along, when either may be in either naming."""
+    if not steps:
+        return ()
+    for spelled in dict.fromkeys([steps, (*compat_path(steps[0]), *steps[1:])]):
+        for member in type_.fields if isinstance(type_, Object) else ():
+            compat = compat_path(member.name)
+            for own in ((member.name,), compat, compat[-1:], (member.standard_name,)):
+                if spelled[: len(own)] == own:
+                    rest = _field_path(member.type, spelled[len(own) :])
+                    if rest is not None:
+                        return (member.name, *rest)
+    return None

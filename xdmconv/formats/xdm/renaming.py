@@ -1,0 +1,28 @@
+"""Changing a finished schema between standard and compatibility names."""
+
+from dataclasses import replace
+
+from xdmconv.formats.source import Source, Workspace
+from xdmconv.formats.xdm.emit import document
+from xdmconv.formats.xdm.parse import parse
+from xdmconv.ir.compatibility import compat_path
+from xdmconv.ir.schema import Schema, walk
+
+
+def renamed(schema: Schema, names: str) -> Schema:
+    """The schema in "compat" or "standard" names. The XDM parser alone knows how fields merge."""
+    fields = (member for _, member, _ in walk(schema.root) if member)
+    if names == "standard":
+        is_done = all(member.standard_name is None for member in fields)
+    else:
+        is_done = all(compat_path(member.name) == (member.name,) for member in fields)
+    if is_done:
+        return schema
+    source = Source(schema.provenance.file, Workspace(), value=document(schema))
+    (result,) = parse(source, names=names)
+    return replace(
+        result,
+        root=replace(result.root, name=schema.root.name, title=schema.root.title),
+        losses=schema.losses + result.losses,
+        provenance=schema.provenance,
+    )
