@@ -1,0 +1,60 @@
+"""Convert Adobe XDM schemas to and from pydantic, Avro, Arrow/Parquet and SQL.
+
+The public interface is `__all__` of this module, of `xdmconv.ir` and of `xdmconv.formats`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from xdmconv.api import (
+        emit,
+        load,
+        load_all,
+        loads,
+        to_arrow,
+        to_avro,
+        to_pydantic,
+        to_sql,
+        to_xdm,
+    )
+    from xdmconv.formats.plugin import Output
+    from xdmconv.ir.errors import XdmconvError
+    from xdmconv.ir.losses import Loss
+    from xdmconv.ir.schema import Schema
+
+__all__ = [
+    "Loss",
+    "Output",
+    "Schema",
+    "XdmconvError",
+    "emit",
+    "load",
+    "load_all",
+    "loads",
+    "to_arrow",
+    "to_avro",
+    "to_pydantic",
+    "to_sql",
+    "to_xdm",
+]
+
+# A name is imported on first use, so that a conversion loads only what it needs.
+_HOMES = {
+    "Loss": "xdmconv.ir.losses",
+    "Output": "xdmconv.formats.plugin",
+    "Schema": "xdmconv.ir.schema",
+    "XdmconvError": "xdmconv.ir.errors",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "xdmconv.api")), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,5 @@
+import sys
+
+from xdmconv.cli import main
+
+sys.exit(main())

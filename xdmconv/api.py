@@ -1,0 +1,132 @@
+"""Loading and emitting schemas from Python."""
+
+import json
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from xdmconv.formats.emitting import emit_schemas
+from xdmconv.formats.loading import detect_format, find_sources, parse_source
+from xdmconv.formats.options import check_known
+from xdmconv.formats.plugin import Output
+from xdmconv.formats.source import Source, Workspace
+from xdmconv.ir.errors import NotSelectedError, UsageError
+from xdmconv.ir.schema import Schema
+
+if TYPE_CHECKING:
+    import pyarrow
+    import pydantic
+
+SchemaPath: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+def load(
+    source: object,
+    *,
+    format: str | None = None,
+    schemas: SchemaPath = (),
+    encoding: str | None = None,
+    **options: Any,
+) -> Schema:
+    """Read one schema from a path, a `$id`, a dict, a pydantic model class or a pyarrow.Schema.
+
+    `schemas` names folders or archives to search by `$id`. The options are those of the command
+    line, such as `names="standard"` or `dialect="postgres"`.
+    """
+    return _only(load_all(source, format=format, schemas=schemas, encoding=encoding, **options))
+
+
+def load_all(
+    source: object,
+    *,
+    format: str | None = None,
+    schemas: SchemaPath = (),
+    encoding: str | None = None,
+    **options: Any,
+) -> list[Schema]:
+    """Like `load`, for a source that holds several: a folder, an export, or a SQL script."""
+    if isinstance(source, Schema):
+        return [source]
+    found = find_sources(source, _workspace(schemas, encoding), format)
+    return _parse_all([each.source for each in found], format, options)
+
+
+def loads(
+    text: str | bytes,
+    *,
+    format: str | None = None,
+    schemas: SchemaPath = (),
+    encoding: str | None = None,
+    **options: Any,
+) -> Schema:
+    """Like `load`, for the content of a file."""
+    source = Source("<text>", _workspace(schemas, encoding), content=text)
+    return _only(_parse_all([source], format, options))
+
+
+def emit(schema: Schema, format: str, *, annotations: bool = True, **options: Any) -> Output:
+    """Convert a schema. The output's losses include those of reading it."""
+    if not isinstance(schema, Schema):
+        raise TypeError(f"expected a Schema from xdmconv.load(), not {type(schema).__name__}")
+    check_known(options)
+    return emit_schemas([schema], format, options, annotations)[0]
+
+
+def to_xdm(schema: Schema, **options: Any) -> dict[str, Any]:
+    """Self-contained XDM; with `as_="fieldgroup"` or `"datatype"`, a body for the registry."""
+    document: dict[str, Any] = json.loads(emit(schema, "xdm", **options).content)
+    return document
+
+
+def to_avro(schema: Schema, **options: Any) -> dict[str, Any]:
+    """An Avro record schema."""
+    record: dict[str, Any] = json.loads(emit(schema, "avro", **options).content)
+    return record
+
+
+def to_sql(schema: Schema, dialect: str, **options: Any) -> str:
+    """The DDL of a table."""
+    return str(emit(schema, "sql", dialect=dialect, **options).content)
+
+
+def to_arrow(schema: Schema, **options: Any) -> "pyarrow.Schema":
+    """An Arrow schema, which is also the schema of a Parquet file."""
+    import pyarrow
+
+    return pyarrow.ipc.open_file(emit(schema, "arrow", **options).content).schema
+
+
+def to_pydantic(schema: Schema, **options: Any) -> "type[pydantic.BaseModel]":
+    """A model class, from the same code as the generated module."""
+    from xdmconv.formats.pydantic.model import model_of
+
+    return model_of(emit(schema, "pydantic", **options))
+
+
+def _workspace(schemas: SchemaPath, encoding: str | None) -> Workspace:
+    return Workspace([schemas] if isinstance(schemas, (str, os.PathLike)) else schemas, encoding)
+
+
+def _parse_all(sources: list[Source], format: str | None, options: dict[str, Any]) -> list[Schema]:
+    check_known(options)
+    schemas: list[Schema] = []
+    misses: list[NotSelectedError] = []
+    for source in sources:
+        try:
+            schemas += parse_source(source, format or detect_format(source), options)
+        except NotSelectedError as miss:
+            misses.append(miss)
+    if misses and not schemas:
+        raise misses[0]
+    return schemas
+
+
+def _only(schemas: list[Schema]) -> Schema:
+    if len(schemas) == 1:
+        return schemas[0]
+    names = ", ".join(schema.name for schema in schemas[:10])
+    raise UsageError(
+        f"expected one schema, but found {len(schemas)}: {names}",
+        file=schemas[0].provenance.file if schemas else "",
+        remedy="Pick one with the option select or table, or take them all with load_all().",
+    )

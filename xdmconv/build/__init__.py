@@ -1,0 +1,1 @@
+"""Running conversions as jobs: planning their files, and writing those safely."""

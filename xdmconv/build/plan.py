@@ -1,0 +1,190 @@
+"""Working out a job's files and losses, without writing anything."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from xdmconv.build.job import Job
+from xdmconv.build.output_names import Loaded, output_paths
+from xdmconv.formats.emitting import emit_schemas
+from xdmconv.formats.loading import Found, detect_format, find_sources, parse_source
+from xdmconv.formats.options import check_known, taken_by
+from xdmconv.formats.plugin import Format
+from xdmconv.formats.registry import get_format
+from xdmconv.formats.source import Workspace
+from xdmconv.ir.errors import NotSelectedError, UsageError, XdmconvError
+from xdmconv.ir.losses import STRICT_KINDS, Loss
+from xdmconv.text.display import counted
+
+
+@dataclass
+class Conversion:
+    """What became of one schema, or of a source that could not be read."""
+
+    source: str
+    output: Path | None = None
+    root: str | None = None
+    error: str | None = None
+    losses: tuple[Loss, ...] = ()
+    status: int = 0
+    """1 if `strict` refused it, 2 if its input or the usage was bad."""
+
+    def fail(self, message: str, status: int = 2) -> None:
+        self.output, self.error, self.status = None, message, status
+
+
+@dataclass
+class Plan:
+    conversions: list[Conversion] = field(default_factory=list)
+    files: dict[Path, bytes] = field(default_factory=dict)
+    standard_output: bytes = b""
+    inputs: set[Path] = field(default_factory=set)
+    """Every file that the results depend on."""
+    unused_options: set[str] = field(default_factory=set)
+
+    @property
+    def status(self) -> int:
+        return max((conversion.status for conversion in self.conversions), default=0)
+
+
+def plan_job(job: Job) -> Plan:
+    """A bad source fails its own conversion. Only a fault in the job itself is raised."""
+    return _Planner(job).run()
+
+
+class _Planner:
+    def __init__(self, job: Job) -> None:
+        self.job, self.target = job, get_format(job.target)
+        check_known(job.options)
+        if job.source_format:
+            get_format(job.source_format)
+        self.workspace = Workspace([job.path(path) for path in job.schemas], job.encoding)
+        self.plan = Plan(unused_options=set(job.options) - {"names"})
+        self.plan.unused_options -= taken_by(self.target.emit_options, job.options).keys()
+        self.output = None if job.output is None else job.path(job.output)
+        self.is_folder = job.output is not None and (
+            job.output.endswith(("/", os.sep)) or os.path.isdir(job.path(job.output))
+        )
+
+    def run(self) -> Plan:
+        loaded = self._load()
+        sources = {source.path for source in self.workspace.sources if source.path}
+        self.plan.inputs = self.workspace.files_read | sources
+        if self.is_folder and self.output:
+            paths = output_paths([each for each, _ in loaded], self.output, self.target)
+            for pair, path in zip(loaded, paths, strict=True):
+                self._emit([pair], path)
+        elif loaded:
+            self._emit(loaded, self.output)
+        self._spare_the_inputs()
+        return self.plan
+
+    def _load(self) -> list[tuple[Loaded, Conversion]]:
+        found: dict[object, Found] = {}
+        for given in self.job.sources:
+            try:
+                for each in find_sources(
+                    given, self.workspace, self.job.source_format, self.job.base
+                ):
+                    path, selector = each.source.path, each.source.selector
+                    if not self._is_own_output(each):
+                        found.setdefault((os.path.abspath(path), selector) if path else given, each)
+            except XdmconvError as error:
+                self._add(given).fail(str(error))
+        loaded: list[tuple[Loaded, Conversion]] = []
+        misses: list[tuple[str, NotSelectedError]] = []
+        for source, folder in found.values():
+            try:
+                name = self.job.source_format or detect_format(source)
+                schemas = parse_source(source, name, self._parse_options(get_format(name)))
+            except NotSelectedError as miss:
+                misses.append((source.name, miss))
+            except XdmconvError as error:
+                self._add(source.name).fail(str(error))
+            else:
+                for schema in schemas:
+                    each_loaded = Loaded(schema, source, folder, is_alone=len(schemas) == 1)
+                    loaded.append((each_loaded, self._add(source.name)))
+        if misses and not loaded:
+            self._add(misses[0][0]).fail(str(misses[0][1]))
+        return loaded
+
+    def _is_own_output(self, found: Found) -> bool:
+        """An output folder inside a source folder must not feed the next run."""
+        if not (found.folder and found.source.path and self.output and self.is_folder):
+            return False
+        output = Path(os.path.abspath(self.output))
+        is_inside = Path(os.path.abspath(found.folder)) in output.parents
+        return is_inside and output in Path(os.path.abspath(found.source.path)).parents
+
+    def _add(self, source: str) -> Conversion:
+        self.plan.conversions.append(Conversion(source))
+        return self.plan.conversions[-1]
+
+    def _parse_options(self, format_: Format) -> Mapping[str, Any]:
+        """Where both sides are one format, `from_x` is the source's and `x` the target's."""
+        declared = {option.name for option in format_.parse_options}
+        self.plan.unused_options -= declared
+        if format_ is not self.target:
+            return self.job.options
+        return {k: value for k, value in self.job.options.items() if f"from_{k}" not in declared}
+
+    def _emit(self, loaded: list[tuple[Loaded, Conversion]], path: Path | None) -> None:
+        implied = self.target.options_by_output.get(path.suffix.lower() if path else "-", {})
+        schemas = [each.schema for each, _ in loaded]
+        conversions = [conversion for _, conversion in loaded]
+        try:
+            options = {**implied, **self.job.options}
+            outputs = emit_schemas(schemas, self.job.target, options, self.job.annotations)
+        except XdmconvError as error:
+            if not isinstance(error, UsageError):
+                error.file = error.file or conversions[0].source
+            for conversion in conversions:
+                conversion.fail(str(error))
+            return
+        for conversion, output in zip(conversions, outputs, strict=True):
+            conversion.output, conversion.root, conversion.losses = path, output.root, output.losses
+            if self.job.strict:
+                _refuse_strict_losses(conversion)
+        content = outputs[0].content
+        data = content if isinstance(content, bytes) else content.encode()
+        # One file with a schema missing would be a damaged file.
+        sharers = conversions if self.is_folder or path is None else self.plan.conversions
+        if status := max(conversion.status for conversion in sharers):
+            for conversion in conversions:
+                if conversion.error is None:
+                    where = path or "the output"
+                    conversion.fail(f"{where} was not written, since a source of it failed", status)
+        elif path is None:
+            self.plan.standard_output = data
+        else:
+            self.plan.files[path] = data
+
+    def _spare_the_inputs(self) -> None:
+        existing = [path for path in self.plan.files if os.path.exists(path)]
+        inputs = {file_identity(path) for path in self.plan.inputs} if existing else set()
+        for path in existing:
+            if file_identity(path) in inputs:
+                del self.plan.files[path]
+                for conversion in self.plan.conversions:
+                    if conversion.output == path:
+                        cause = "the output would overwrite a source"
+                        conversion.fail(f"{path}: {cause}. Choose another output.")
+
+
+def file_identity(path: Path) -> object:
+    """Equal for two paths to one file, whatever links or letter case lead there."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def _refuse_strict_losses(conversion: Conversion) -> None:
+    if refused := [loss for loss in conversion.losses if loss.kind in STRICT_KINDS]:
+        count = counted(len(refused), "loss", "losses")
+        message = f"{conversion.source}: --strict refuses {count}, so nothing was written"
+        conversion.fail(message, status=1)

@@ -1,0 +1,54 @@
+"""Writing files so that no reader, and no crash, ever sees half of one."""
+
+import os
+import stat
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from xdmconv.ir.errors import UsageError
+
+
+def is_current(path: Path, content: bytes) -> bool:
+    try:
+        return (
+            path.stat().st_size == len(content) and path.is_file() and path.read_bytes() == content
+        )
+    except OSError:
+        return False
+
+
+def write_files(files: Mapping[Path, bytes]) -> list[Path]:
+    """Write those that changed, and return them. None is replaced until all are ready."""
+    changed = [path for path, content in files.items() if not is_current(path, content)]
+    with ExitStack() as stack:
+        for path in changed:
+            stack.enter_context(replacing(path)).write_bytes(files[path])
+    return changed
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file to write, which takes the place of `path` if the block succeeds."""
+    try:
+        mode = path.stat().st_mode if os.path.exists(path) else None
+        if mode is not None and not stat.S_ISREG(mode):
+            yield path  # a device or pipe, such as /dev/null, must stay what it is
+            return
+        final = Path(os.path.realpath(path)) if os.path.islink(path) else path
+        if not final.parent.is_dir():
+            final.parent.mkdir(parents=True, exist_ok=True)
+        temporary = final.with_name(f".{final.name[:40]}.{os.urandom(6).hex()}.tmp")
+        try:
+            yield temporary
+            if mode is not None:
+                temporary.chmod(stat.S_IMODE(mode))
+            temporary.replace(final)
+        except BaseException:
+            with suppress(OSError):
+                temporary.unlink()
+            raise
+    except OSError as error:
+        cause = f"cannot write: {error.strerror or error}"
+        remedy = "Check the path, its permissions and the free space."
+        raise UsageError(cause, file=str(path), remedy=remedy) from None

@@ -1,0 +1,35 @@
+"""The `xdmconv` command: arguments and printing.
+
+Each command is a module here with `EXAMPLES`, `configure(parser, argv)` and `run(arguments)`,
+which returns the exit status. Only the command that is run is imported.
+"""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 when done, 1 when the answer is no, 2 for bad input."""
+    # A schema is many small objects and no garbage; collecting often would only rescan them.
+    gc.set_threshold(100_000)
+    from xdmconv.cli.parser import parse_arguments
+    from xdmconv.cli.printing import print_error, use_utf8
+    from xdmconv.ir.errors import XdmconvError
+
+    use_utf8()
+    try:
+        arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except XdmconvError as error:
+        print_error(str(error))
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status

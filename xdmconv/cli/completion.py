@@ -1,0 +1,37 @@
+"""`xdmconv completion`."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+
+import shtab
+
+from xdmconv.cli.parser import COMMANDS, build_parser
+from xdmconv.formats.registry import entry_points
+
+EXAMPLES = """\
+xdmconv completion bash > ~/.local/share/bash-completion/completions/xdmconv
+xdmconv completion zsh > ~/.zfunc/_xdmconv"""
+
+
+def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    parser.add_argument("shell", choices=shtab.SUPPORTED_SHELLS)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    parser = build_parser(COMMANDS, [])
+    for action in _actions(parser):
+        if action.metavar == "FORMAT" and not action.choices:
+            action.choices = list(entry_points())
+        elif action.nargs != 0 and not action.choices:
+            action.complete = shtab.FILE  # type: ignore[attr-defined]
+    print(shtab.complete(parser, arguments.shell))
+    return 0
+
+
+def _actions(parser: argparse.ArgumentParser) -> Iterator[argparse.Action]:
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for command in action.choices.values():
+                yield from _actions(command)
+        else:
+            yield action
