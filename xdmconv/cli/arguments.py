@@ -56,7 +56,7 @@ def _settings(option: Option) -> dict[str, Any]:
         return settings | {"action": "store_true"}
     metavar = option.metavar or "|".join(option.choices) or spelling(option.name).upper()
     action = "append" if option.kind == "list" else "store"
-    return settings | {"action": action, "metavar": metavar, "choices": option.choices or None}
+    return settings | {"action": action, "metavar": metavar}
 
 
 def format_options(arguments: argparse.Namespace) -> dict[str, Any]:

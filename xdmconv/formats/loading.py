@@ -26,7 +26,7 @@ class Found(NamedTuple):
 
 
 def find_sources(
-    given: object, workspace: Workspace, format_name: str | None = None, base: Path | None = None
+    given: object, workspace: Workspace, format_name: str | None = None
 ) -> list[Found]:
     """The sources that a path, folder, `-`, `$id` or Python value stands for.
 
@@ -38,25 +38,24 @@ def find_sources(
     elif given == "-":
         content = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if sys.stdin else b""
         found = [Found(Source(STANDARD_INPUT, workspace, content=content))]
-    elif os.path.isdir(path := Path(base or "", given)):
+    elif os.path.isdir(path := Path(given)):
         found = _in_folder(path, workspace, format_name)
     else:
-        found = [Found(_named_source(os.fspath(given), workspace, base))]
+        found = [Found(_named_source(os.fspath(given), workspace))]
     workspace.sources += [source for source, _ in found]
     return found
 
 
-def _named_source(text: str, workspace: Workspace, base: Path | None) -> Source:
-    path = Path(base or "", text)
-    name = str(path) if base else text
+def _named_source(name: str, workspace: Workspace) -> Source:
+    path = Path(name)
     if os.path.isfile(path):
         return Source(name, workspace, path=path)
     if os.path.exists(path):  # a pipe, which can be read only once
         return Source(name, workspace, content=Source(name, workspace, path=path).data)
-    file, colon, selector = text.rpartition(":")
-    if colon and os.path.isfile(path := Path(base or "", file)):
+    file, colon, selector = name.rpartition(":")
+    if colon and os.path.isfile(path := Path(file)):
         return Source(name, workspace, path=path, selector=selector)
-    return Source(text if colon else name, workspace)
+    return Source(name, workspace)
 
 
 def _in_folder(folder: Path, workspace: Workspace, format_name: str | None) -> list[Found]:

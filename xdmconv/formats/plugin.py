@@ -60,6 +60,12 @@ class Format:
     native_types: Callable[..., Mapping[str, str]] | None = None
     """`native_types(schema, **options)`: the target's type by field path, for `show --to`."""
 
+    def __post_init__(self) -> None:
+        if not (isinstance(self.extensions, tuple) and self.extensions):
+            raise TypeError('extensions must be a tuple such as (".ts",)')
+        if not all(isinstance(each, Option) for each in (*self.parse_options, *self.emit_options)):
+            raise TypeError("each option must be an Option")
+
 
 def lazy(target: str) -> Callable[..., Any]:
     """The function `package.module:name`, imported when it is first called."""

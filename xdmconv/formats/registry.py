@@ -62,7 +62,11 @@ def get_format(name: str) -> Format:
             f"{type(error).__name__}: {error}",
             remedy="Upgrade or uninstall that package.",
         ) from error
-    return loaded
+    if distribution == "xdmconv":
+        return loaded
+    from xdmconv.formats.guard import guarded
+
+    return guarded(loaded, f"the format {name!r} of the package {distribution}")
 
 
 def working_formats() -> Iterator[tuple[str, Format]]:

@@ -6,11 +6,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
-from xdmconv.ir.errors import LimitError, SchemaError, SourceError
+from xdmconv.ir.errors import LimitError, SchemaError, SourceError, UsageError
 from xdmconv.ir.limits import MAX_FILE_BYTES
 from xdmconv.text.decoding import decode, marked_encoding
 
 _Shared = TypeVar("_Shared")
+
+
+def check_exists(path: Path, given_by: str) -> None:
+    if not os.path.exists(path):
+        remedy = f"Correct the path in {given_by}."
+        raise UsageError("no such folder or archive", file=str(path), remedy=remedy)
 
 
 class Workspace:
@@ -20,6 +26,8 @@ class Workspace:
         self, schemas: Sequence[str | os.PathLike[str]] = (), encoding: str | None = None
     ) -> None:
         self.schemas = [Path(path) for path in schemas]
+        for path in self.schemas:
+            check_exists(path, "--schemas")
         self.encoding = encoding
         self.sources: list[Source] = []
         self.files_read: set[Path] = set()

@@ -1,6 +1,7 @@
 """The intermediate representation. The names exported here are public; the modules are not."""
 
 from xdmconv.ir.losses import Loss
+from xdmconv.ir.naming import NameRules, assign_names, pascal_case, snake_case
 from xdmconv.ir.schema import Identity, Schema, walk
 from xdmconv.ir.types import (
     NO_DEFAULT,
@@ -32,6 +33,7 @@ __all__ = [
     "Integer",
     "Loss",
     "Map",
+    "NameRules",
     "Number",
     "Object",
     "Opaque",
@@ -40,6 +42,9 @@ __all__ = [
     "Schema",
     "String",
     "Type",
+    "assign_names",
+    "pascal_case",
+    "snake_case",
     "type_name",
     "walk",
 ]

@@ -13,7 +13,7 @@ from xdmconv.formats.xdm.notes import in_compat_names, notes_of
 from xdmconv.formats.xdm.parts import Part, Resolver, shapes_type
 from xdmconv.formats.xdm.residue import CannotCarryError, Copier, standard_names_in
 from xdmconv.formats.xdm.scalars import SCALAR_TYPES, Defaults, count, scalar
-from xdmconv.formats.xdm.sharing import Finished, SharedObjects
+from xdmconv.formats.xdm.sharing import SharedObjects
 from xdmconv.formats.xdm.statements import Statements
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import is_texts
@@ -203,18 +203,18 @@ class Builder:
             return Built(reentry, notes, stated.nullable)
         first = (shaping or parts or [wrapped[0].part])[0]
 
-        def build() -> Finished:
+        def build() -> tuple[Object, list[Loss]]:
             outer = self._losses, self._containers
             self._losses, self._containers = [], []
             try:
                 type_ = self._new_object(stated, wrapped)
-                return Finished(named.describe(type_) if named else type_, self._losses)
+                return named.describe(type_) if named else type_, self._losses
             finally:
                 self._losses, self._containers = outer
 
         object_id = named.id if named else f"{first.resource}#{first.pointer}"
         identity = shape if shape else id(first.node)
-        type_, losses, _ = self._objects.obtain(identity, object_id, named is not None, build)
+        type_, losses = self._objects.obtain(identity, object_id, named is not None, build)
         for extent in (type_.extent, Extent(self._fields_built)):
             check_extent(extent, first.document.bundle.file, f"#{first.pointer}")
         self._losses += losses_under(path, losses)

@@ -101,6 +101,7 @@ def shapes_type(part: Part) -> bool:
 class Resolver:
     def __init__(self, index: Index) -> None:
         self._index = index
+        self._embedded: dict[Document, dict[str, Part]] = {}
 
     def expand(self, declarations: Iterable[Part]) -> list[Part]:
         """The nodes with everything that they pull in, each once, outermost first."""
@@ -162,14 +163,17 @@ class Resolver:
         absolute = uri if ":" in uri else _joined(document.id, uri)
         if found := document.bundle.find(absolute):
             return Part.of(found)
-        if embedded := next(_embedded(Part.of(document), absolute, deep=False), None):
+        if embedded := self._embedded_in(document).get(absolute):
             return embedded.within(absolute)
         if found := self._index.find(absolute) or self._file_beside(document, uri):
             return Part.of(found)
-        if embedded := next(_embedded(Part.of(document), absolute), None):
-            return embedded.within(absolute)
         cause = f"the $ref to {uri} cannot be resolved"
         raise part.error(cause, self._index.remedy(absolute), "unresolved-reference")
+
+    def _embedded_in(self, document: Document) -> dict[str, Part]:
+        if document not in self._embedded:
+            self._embedded[document] = dict(_identified_definitions(Part.of(document)))
+        return self._embedded[document]
 
     def _file_beside(self, document: Document, uri: str) -> Document | None:
         from urllib.parse import unquote
@@ -207,7 +211,7 @@ def _fragment(home: Part, fragment: str, referrer: Part) -> Part:
             node = members.get(step) if isinstance(members, dict) else None
         found = None if node is None else home.below(node, *steps)
     else:
-        found = next(_embedded(home, f"#{fragment}"), None)
+        found = dict(_identified_definitions(home)).get(f"#{fragment}")
     if found is None:
         raise referrer.error(
             f"the $ref points to #{fragment}, which {home.document.bundle.file} does not have",
@@ -217,16 +221,15 @@ def _fragment(home: Part, fragment: str, referrer: Part) -> Part:
     return found
 
 
-def _embedded(part: Part, wanted: str, deep: bool = True) -> Iterator[Part]:
-    """The subschemas that have this `$id` or anchor. Unless `deep`, only among the definitions."""
-    for keyword in ("definitions", "$defs", "properties") if deep else ("definitions", "$defs"):
+def _identified_definitions(part: Part) -> Iterator[tuple[str, Part]]:
+    """The definitions that have a `$id` or an anchor of their own, as bundlers write them."""
+    for keyword in ("definitions", "$defs"):
         members = part.node.get(keyword)
         for name, node in members.items() if isinstance(members, dict) else ():
-            if isinstance(node, dict):
-                if node.get("$id") == wanted or node.get("$anchor") == wanted[1:]:
-                    yield part.below(node, keyword, name)
-                if deep:
-                    yield from _embedded(part.below(node, keyword, name), wanted)
+            if isinstance(node, dict) and isinstance(node.get("$id"), str):
+                yield node["$id"], part.below(node, keyword, name)
+            elif isinstance(node, dict) and "$anchor" in node:
+                yield f"#{node['$anchor']}", part.below(node, keyword, name)
 
 
 def _selection(part: Part) -> frozenset[NamePath] | None:

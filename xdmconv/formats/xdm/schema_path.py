@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from xdmconv.formats.files import files_below
-from xdmconv.formats.source import Source, Workspace
-from xdmconv.ir.errors import SourceError, UsageError
+from xdmconv.formats.files import archive_members, files_below
+from xdmconv.formats.source import Source, Workspace, check_exists
 from xdmconv.ir.limits import MAX_FILE_BYTES
 
 ENVIRONMENT_VARIABLE = "XDMCONV_SCHEMAS"
@@ -27,17 +26,23 @@ def library_folder() -> Path:
     return user_cache_path("xdmconv") / "library"
 
 
+def ambient_paths() -> list[Path]:
+    entries = os.environ.get(ENVIRONMENT_VARIABLE, "").split(os.pathsep)
+    return [Path(entry) for entry in entries if entry]
+
+
 def candidates(workspace: Workspace) -> Iterator[Candidate]:
     """Lazily, so that a search that ends early opens no later folder."""
     for source in workspace.sources:
         if source.value is None and source.has_content and _may_be_json(source):
             yield Candidate(source.name, source)
     for path in workspace.schemas:
-        yield from _candidates_in(path, workspace, "--schemas")
-    for entry in filter(None, os.environ.get(ENVIRONMENT_VARIABLE, "").split(os.pathsep)):
-        yield from _candidates_in(Path(entry), workspace, ENVIRONMENT_VARIABLE)
+        yield from _candidates_in(path, workspace)
+    for path in ambient_paths():
+        check_exists(path, ENVIRONMENT_VARIABLE)
+        yield from _candidates_in(path, workspace)
     if (library := library_folder()).is_dir():
-        yield from _candidates_in(library, workspace, "the library")
+        yield from _candidates_in(library, workspace)
     for folder in dict.fromkeys(source.path.parent for source in workspace.sources if source.path):
         yield from _schemas_first(files_below(folder, recursive=False))
 
@@ -46,17 +51,14 @@ def _may_be_json(source: Source) -> bool:
     return source.name.lower().endswith(".json") or source.preview.lstrip()[:1] in ("{", "[")
 
 
-def _candidates_in(path: Path, workspace: Workspace, given_by: str) -> Iterator[Candidate]:
+def _candidates_in(path: Path, workspace: Workspace) -> Iterator[Candidate]:
     if path.is_dir():
         yield from _schemas_first(files_below(path))
-    elif not path.is_file():
-        remedy = f"Correct the path in {given_by}."
-        raise UsageError("no such folder or archive", file=str(path), remedy=remedy)
     elif path.suffix.lower() == ".json":
         yield Candidate(str(path))
     else:
         workspace.files_read.add(path)
-        members = {f"{path}/{name}": data for name, data in _archive_members(path)}
+        members = {f"{path}/{name}": data for name, data in archive_members(path, _is_json)}
         for name, _ in _schemas_first(sorted(members)):
             yield Candidate(name, Source(name, workspace, content=members[name]))
 
@@ -72,29 +74,5 @@ def _schemas_first(names: list[str]) -> Iterator[Candidate]:
     yield from others
 
 
-def _archive_members(path: Path) -> Iterator[tuple[str, bytes]]:
-    import tarfile
-    import zipfile
-    import zlib
-
-    def is_wanted(name: str, size: int) -> bool:
-        return name.lower().endswith(".json") and size <= MAX_FILE_BYTES
-
-    try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as zipped:
-                for entry in zipped.infolist():
-                    if is_wanted(entry.filename, entry.file_size):
-                        yield entry.filename, zipped.read(entry)
-            return
-        with tarfile.open(path) as tarred:
-            for member in tarred:
-                wanted = member.isfile() and is_wanted(member.name, member.size)
-                if wanted and (content := tarred.extractfile(member)):
-                    yield member.name, content.read()
-    except (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError):
-        raise SourceError(
-            "cannot be read as a zip or tar archive",
-            file=str(path),
-            remedy="Give a folder, a .json file or a complete archive.",
-        ) from None
+def _is_json(name: str, size: int) -> bool:
+    return name.lower().endswith(".json") and size <= MAX_FILE_BYTES
