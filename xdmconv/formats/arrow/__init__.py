@@ -1,0 +1,44 @@
+"""Apache Arrow: schemas in memory, in IPC files and streams, and in Parquet footers."""
+
+from typing import Final
+
+from xdmconv.formats.plugin import Format, Option, lazy
+from xdmconv.formats.source import Source
+from xdmconv.ir.errors import SourceError
+
+IPC_FILE_MAGIC: Final = b"ARROW1"
+IPC_STREAM_MAGIC: Final = b"\xff\xff\xff\xff"
+PARQUET_MAGIC: Final = b"PAR1"
+
+
+def _recognises(source: Source) -> bool:
+    if source.value is not None:
+        kind = type(source.value)
+        return kind.__module__.startswith("pyarrow") and kind.__name__ == "Schema"
+    try:
+        return source.head(8).startswith((IPC_FILE_MAGIC, IPC_STREAM_MAGIC, PARQUET_MAGIC))
+    except SourceError:
+        return False
+
+
+FORMAT = Format(
+    summary="Apache Arrow schemas, IPC files and streams, and Parquet footers",
+    extensions=(".arrow", ".parquet", ".arrows", ".feather", ".ipc", ".pq"),
+    recognises=_recognises,
+    parse=lazy("xdmconv.formats.arrow.parse:parse"),
+    emit=lazy("xdmconv.formats.arrow.emit:emit"),
+    emit_options=(
+        Option(
+            "container",
+            "what holds an Arrow schema (default: parquet for -o X.parquet, text without -o, "
+            "else ipc)",
+            choices=("ipc", "parquet", "text"),
+        ),
+    ),
+    options_by_output={
+        ".parquet": {"container": "parquet"},
+        ".pq": {"container": "parquet"},
+        "-": {"container": "text"},
+    },
+    native_types=lazy("xdmconv.formats.arrow.emit:native_types"),
+)

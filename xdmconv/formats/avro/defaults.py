@@ -1,0 +1,91 @@
+"""Default values, between their XDM form and Avro's."""
+
+import json
+from typing import Final
+
+from xdmconv.formats.avro.mapping import restored, stored_as
+from xdmconv.formats.avro.names import field_names
+from xdmconv.ir.types import NO_DEFAULT, Array, Field, Json, Map, Object, Opaque, Ref, Type
+from xdmconv.text.json_writing import compact_json
+
+_SAME_IN_BOTH: Final = ("string", "boolean", "float", "double")
+_UNFIT: Final = (ValueError, TypeError, AttributeError, ArithmeticError, RecursionError)
+
+
+def avro_default(type_: Type, value: Json) -> Json:
+    """A valid value as Avro writes it, or NO_DEFAULT where Avro has no way to."""
+    try:
+        return _to_avro(type_, value)
+    except _UNFIT:
+        return NO_DEFAULT
+
+
+def xdm_default(type_: Type, value: Json, opaque_as_text: bool = True) -> Json:
+    """An Avro default in its XDM form, or NO_DEFAULT where it does not suit the type."""
+    try:
+        return _to_xdm(type_, value, opaque_as_text)
+    except _UNFIT:
+        return NO_DEFAULT
+
+
+def _to_avro(type_: Type, value: Json) -> Json:
+    match type_:
+        case Array():
+            return [_to_avro(type_.items, item) for item in value]
+        case Map():
+            return {key: _to_avro(type_.values, item) for key, item in value.items()}
+        case Object():
+            named = zip(field_names(type_), type_.fields, strict=True)
+            return {name: _member_to_avro(member, value) for name, member in named}
+        case Opaque():
+            return compact_json(value)
+    node = _leaf_node(type_)
+    if node in _SAME_IN_BOTH:
+        return value
+    if node in ("int", "long"):
+        return int(value)
+    from xdmconv.formats.avro.logical_values import encode
+
+    return encode(node, value)
+
+
+def _member_to_avro(member: Field, record: dict[str, Json]) -> Json:
+    """Before Avro 1.12, the default of a union has to be a value of its first branch."""
+    value = record.get(member.name, member.default if member.has_default else None)
+    starts_with_null = not member.required and (
+        not member.has_default or avro_default(member.type, member.default) is NO_DEFAULT
+    )
+    if starts_with_null != (value is None):
+        raise ValueError("the value is not of the union's first branch")
+    return None if value is None else _to_avro(member.type, value)
+
+
+def _to_xdm(type_: Type, value: Json, opaque_as_text: bool) -> Json:
+    match type_:
+        case Array() if isinstance(value, list):
+            return [_to_xdm(type_.items, item, opaque_as_text) for item in value]
+        case Map():
+            return {key: _to_xdm(type_.values, item, opaque_as_text) for key, item in value.items()}
+        case Object():
+            return {
+                member.name: _to_xdm(member.type, item, opaque_as_text)
+                for name, member in zip(field_names(type_), type_.fields, strict=True)
+                if (item := value.get(name, value.get(member.name))) is not None
+            }
+        case Opaque():
+            return json.loads(value) if opaque_as_text and isinstance(value, str) else value
+        case Array() | Ref():
+            return value
+    node = _leaf_node(type_)
+    if node in (*_SAME_IN_BOTH, "int", "long"):
+        return value
+    from xdmconv.formats.avro.logical_values import decode
+
+    return decode(node, value)
+
+
+def _leaf_node(type_: Type) -> Json:
+    stored = stored_as(type_)
+    if stored is None:
+        raise ValueError("a recursive type has no default")
+    return restored(type_) or stored[0]

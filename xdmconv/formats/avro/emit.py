@@ -1,0 +1,71 @@
+"""The IR to an Avro schema."""
+
+from collections.abc import Iterator, Sequence
+
+from xdmconv.formats.avro.mapping import label, restored_namespace
+from xdmconv.formats.avro.names import full_name, is_namespace
+from xdmconv.formats.avro.nodes import Renderer
+from xdmconv.formats.plugin import Output
+from xdmconv.ir.errors import UsageError
+from xdmconv.ir.losses import child_path
+from xdmconv.ir.schema import Schema
+from xdmconv.ir.types import Array, Json, Map, Object, Type
+from xdmconv.text.json_writing import pretty_json
+
+
+def emit(schema: Schema, *, annotations: bool = True, namespace: str | None = None) -> Output:
+    namespace = _namespace([schema], namespace)
+    renderer = Renderer([schema], annotations, namespace)
+    (record,) = renderer.roots()
+    return Output(pretty_json(record), full_name(record["name"], namespace), renderer.losses())
+
+
+def emit_together(
+    schemas: Sequence[Schema], *, annotations: bool = True, namespace: str | None = None
+) -> list[Output]:
+    """A top-level list of records, in which each type is defined once."""
+    namespace = _namespace(schemas, namespace)
+    renderer = Renderer(schemas, annotations, namespace)
+    content = pretty_json(renderer.roots())
+    outputs = []
+    for schema, root in zip(schemas, renderer.catalog.roots, strict=True):
+        # Where schemas refer to one another, only rendering one alone meets all of its paths.
+        alone = Renderer([schema], annotations, namespace)
+        alone.roots()
+        outputs.append(Output(content, full_name(root.name, namespace), alone.losses()))
+    return outputs
+
+
+def native_types(schema: Schema, **_: Json) -> dict[str, str]:
+    renderer = Renderer([schema])
+    (record,) = renderer.roots()
+
+    def below(type_: Type, node: Json, path: str) -> Iterator[tuple[str, str]]:
+        if isinstance(node, list):
+            (node,) = (branch for branch in node if branch != "null")
+        if isinstance(node, str):
+            node = renderer.defined.get(node, node)
+        if path:
+            yield path, label(node)
+        if isinstance(type_, Array):
+            yield from below(type_.items, node["items"], f"{path}[]")
+        elif isinstance(type_, Map):
+            yield from below(type_.values, node["values"], f"{path}{{}}")
+        elif isinstance(type_, Object):
+            for member, field in zip(type_.fields, node["fields"], strict=True):
+                yield from below(member.type, field["type"], child_path(path, member.name))
+
+    return dict(below(schema.root, record, ""))
+
+
+def _namespace(schemas: Sequence[Schema], given: str | None) -> str:
+    """The given namespace, or else the one that all the schemas came from."""
+    if given is None:
+        origins = {restored_namespace(schema.root) for schema in schemas}
+        return origins.pop() if len(origins) == 1 else ""
+    if given and not is_namespace(given):
+        raise UsageError(
+            f"{given!r} is no Avro namespace",
+            remedy="Join names of letters, digits and underscores with dots, such as com.acme.",
+        )
+    return given

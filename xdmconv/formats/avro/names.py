@@ -1,0 +1,33 @@
+"""What Avro takes as a name."""
+
+from typing import Final, TypeGuard
+
+from xdmconv.ir.naming import NameRules, ascii_identifier, assign_names
+from xdmconv.ir.types import Json, Object
+
+PRIMITIVES: Final = ("null", "boolean", "int", "long", "float", "double", "bytes", "string")
+
+FIELD_NAMES: Final = NameRules(ascii_identifier)
+# Code generators write a file for each type, and file systems may ignore case.
+TYPE_NAMES: Final = NameRules(ascii_identifier, fold=str.casefold)
+
+
+def is_name(text: Json) -> TypeGuard[str]:
+    """Whether this is a legal name or enum symbol: `[A-Za-z_][A-Za-z0-9_]*`."""
+    return isinstance(text, str) and text.isascii() and text.isidentifier()
+
+
+def is_namespace(text: str) -> bool:
+    return all(map(is_name, text.split(".")))
+
+
+def full_name(name: str, namespace: str) -> str:
+    return name if "." in name or not namespace else f"{namespace}.{name}"
+
+
+def field_names(type_: Object) -> list[str]:
+    """The Avro name of each field."""
+    names = [member.name for member in type_.fields]
+    if all(map(is_name, names)):
+        return names
+    return assign_names([(name, name) for name in names], FIELD_NAMES)

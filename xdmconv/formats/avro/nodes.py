@@ -1,0 +1,220 @@
+"""IR types as the nodes of an Avro schema."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xdmconv.formats.avro.defaults import avro_default, xdm_default
+from xdmconv.formats.avro.mapping import (
+    ANNOTATION,
+    ELEMENT_ANNOTATIONS,
+    restored,
+    restored_namespace,
+    stored_as,
+)
+from xdmconv.formats.avro.names import TYPE_NAMES, field_names, is_name
+from xdmconv.ir.catalog import Catalog, Definition
+from xdmconv.ir.facts import Facts, field_facts, schema_facts, type_facts
+from xdmconv.ir.ledger import Ledger
+from xdmconv.ir.losses import Loss
+from xdmconv.ir.naming import assign_names, local_name, pascal_case
+from xdmconv.ir.schema import Schema
+from xdmconv.ir.types import (
+    NO_DEFAULT,
+    RANGES,
+    Array,
+    Field,
+    Integer,
+    Json,
+    Map,
+    Object,
+    Ref,
+    String,
+    Type,
+    element_of,
+)
+
+Node = dict[str, Json]
+
+
+class _Rendered(NamedTuple):
+    """A type, with the facts that whatever holds it has to annotate."""
+
+    node: Json
+    facts: Facts
+    enforced: Sequence[str] = ()
+
+
+class _Scope(NamedTuple):
+    """The field being rendered. Loss paths start at its record."""
+
+    owner: Definition
+    member: Field
+    ledger: Ledger
+
+
+class Renderer:
+    """Defines each named type where it is first used, and refers to it by name afterwards."""
+
+    def __init__(
+        self, schemas: Sequence[Schema], annotations: bool = True, namespace: str = ""
+    ) -> None:
+        self.catalog = Catalog(schemas, TYPE_NAMES)
+        self.defined: dict[str, Node] = {}
+        """The records and fixed types, by name."""
+        self._annotations, self._namespace = annotations, namespace
+        self._schemas = dict(zip(self.catalog.roots, schemas, strict=True))
+        self._taken = {definition.name.casefold() for definition in self.catalog.definitions}
+        self._losses: dict[Definition, list[Loss]] = {}
+        self._unnamed: list[tuple[Node, tuple[str, str]]] = []
+
+    def roots(self) -> list[Json]:
+        """The record of each schema, after those of the schemas that it uses."""
+        nodes = [
+            self._top_level(definition)
+            for definition in self.catalog.definitions
+            if definition in self._schemas
+        ]
+        names = assign_names([wanted for _, wanted in self._unnamed], TYPE_NAMES, self._taken)
+        for (node, _), name in zip(self._unnamed, names, strict=True):
+            node["name"] = name
+        return nodes
+
+    def losses(self) -> tuple[Loss, ...]:
+        """The losses of the first schema, once `roots` has run."""
+        return tuple(self._losses[self.catalog.roots[0]])
+
+    def _top_level(self, definition: Definition) -> Json:
+        if not self._namespace:
+            return self._record(definition)
+        if definition.name in self.defined:
+            return f"{self._namespace}.{definition.name}"
+        return self._record(definition, namespace=self._namespace)
+
+    def _record(self, definition: Definition, **attributes: str) -> Json:
+        if definition.name in self.defined:
+            return definition.name
+        type_, ledger = definition.object, Ledger("Avro", self._annotations)
+        node: Node = {"type": "record", "name": definition.name, **attributes}
+        self.defined[definition.name] = node
+        if type_.description is not None:
+            node["doc"] = type_.description
+        if annotation := ledger.annotate("", self._record_facts(definition), ("closed",)):
+            node[ANNOTATION] = annotation
+        node["fields"] = [
+            self._field(_Scope(definition, member, ledger), name)
+            for name, member in zip(field_names(type_), type_.fields, strict=True)
+        ]
+        self._losses[definition] = ledger.losses
+        return node
+
+    def _record_facts(self, definition: Definition) -> Facts:
+        type_, schema = definition.object, self._schemas.get(definition)
+        facts = type_facts(type_, "object")
+        facts.pop("typeDescription", None)
+        # In an annotated file, a record with neither an id nor a name was named by its path.
+        if type_.name == definition.name and type_.title is None and (type_.id or schema):
+            del facts["typeName"]
+        if restored_namespace(type_):
+            del facts["origin"]
+        return schema_facts(schema) | facts if schema else facts
+
+    def _field(self, scope: _Scope, name: str) -> Node:
+        _, member, ledger = scope
+        path, facts = member.name, field_facts(member, name)
+        if name != path:
+            ledger.report(path, "renamed", f"Avro calls it {name}")
+        native, own_facts, enforced = self._type(member.type, path, scope)
+        default = _default(member, facts, ledger) if member.has_default else NO_DEFAULT
+        if member.required:
+            del facts["required"]
+        elif default is NO_DEFAULT:
+            native, default = ["null", native], None
+        else:
+            native = [native, "null"]
+        node: Node = {"name": name}
+        if member.description is not None:
+            node["doc"] = facts.pop("description")
+        node["type"] = native
+        if default is not NO_DEFAULT:
+            node["default"] = default
+        if annotation := ledger.annotate(path, facts | own_facts, enforced):
+            node[ANNOTATION] = annotation
+        return node
+
+    def _type(self, type_: Type, path: str, scope: _Scope) -> _Rendered:
+        if stored := stored_as(type_):
+            return self._leaf(type_, stored, path, scope)
+        if isinstance(type_, (Array, Map)):
+            return self._container(type_, path, scope)
+        assert isinstance(type_, (Object, Ref))
+        definition = self.catalog[type_]
+        node = self._record(definition)
+        if isinstance(type_, Object):
+            scope.ledger.include(path, self._losses.get(definition, ()))
+        return _Rendered(node, {})
+
+    def _container(self, type_: Array | Map, path: str, scope: _Scope) -> _Rendered:
+        kind, key, step = (
+            ("array", "items", "[]") if isinstance(type_, Array) else ("map", "values", "{}")
+        )
+        element, facts, enforced = self._type(element_of(type_), path + step, scope)
+        node = {"type": kind, key: element}
+        if annotation := scope.ledger.annotate(path + step, facts, enforced):
+            node[ELEMENT_ANNOTATIONS[key]] = annotation
+        return _Rendered(node, type_facts(type_, kind))
+
+    def _leaf(self, type_: Type, stored: tuple[Json, str], path: str, scope: _Scope) -> _Rendered:
+        node, read_as = stored
+        facts = type_facts(type_, read_as)
+        if type_.origin and (original := restored(type_)):
+            facts = {key: value for key, value in facts.items() if key not in ("origin", "format")}
+            is_fixed = isinstance(original, dict) and original["type"] == "fixed"
+            return _Rendered(self._fixed(original, path, scope) if is_fixed else original, facts)
+        if isinstance(type_, String):
+            is_enum = type_.allowed is not None
+            return self._enum(type_, facts, path, scope) if is_enum else _Rendered(node, facts)
+        scope.ledger.report_storage(path, type_)
+        if isinstance(type_, Integer):
+            if type_.storage != read_as and None in type_.declared_range:
+                scope.ledger.report(path, "widened", f"Avro stores a {type_.width} as an int")
+            edges = zip(("minimum", "maximum"), RANGES[node], strict=True)
+            return _Rendered(node, facts, [key for key, edge in edges if facts.get(key) == edge])
+        return _Rendered(node, facts)
+
+    def _enum(self, type_: String, facts: Facts, path: str, scope: _Scope) -> _Rendered:
+        symbols = list(dict.fromkeys(type_.allowed or ()))
+        for symbol in symbols:
+            if not is_name(symbol):
+                message = f"{symbol!r} is no legal Avro symbol, so the enum is stored as a string"
+                scope.ledger.report(path, "widened", message)
+                return _Rendered("string", facts)
+        if type_.const is None and facts["enum"] == symbols:
+            del facts["enum"]
+        node = {"type": "enum", "name": "", "symbols": symbols}
+        wanted = scope.owner.name + (pascal_case(local_name(scope.member.name)) or "Enum")
+        self._name_later(node, wanted, path, scope)
+        return _Rendered(node, facts, ("enum", "const"))
+
+    def _fixed(self, node: Node, path: str, scope: _Scope) -> Json:
+        name = node["name"]
+        if self.defined.get(name) == node:
+            return name
+        if name.casefold() in self._taken:
+            self._name_later(node, name, path, scope)
+        else:
+            self._taken.add(name.casefold())
+            self.defined[name] = node
+        return node
+
+    def _name_later(self, node: Node, wanted: str, path: str, scope: _Scope) -> None:
+        self._unnamed.append((node, (f"{scope.owner.path}/{path}", wanted)))
+
+
+def _default(member: Field, facts: Facts, ledger: Ledger) -> Json:
+    """The Avro default. The fact stays where that does not give the same value back."""
+    default = avro_default(member.type, member.default)
+    if default is NO_DEFAULT:
+        ledger.report(member.name, "unenforced", "Avro has no way to write this default")
+    elif xdm_default(member.type, default) == member.default:
+        del facts["default"]
+    return default
