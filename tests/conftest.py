@@ -46,3 +46,12 @@ def library_schemas(conformance):
     import xdmconv
 
     return xdmconv.load_all(conformance / "library")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """A test that did not run has shown nothing, so a skip is a failure."""
+    report = yield
+    if report.skipped:
+        report.outcome = "failed"
+    return report

@@ -24,21 +24,40 @@ if TYPE_CHECKING:
     from xdmconv.ir.errors import XdmconvError
     from xdmconv.ir.losses import Loss
     from xdmconv.ir.schema import Schema
+    from xdmconv.records.api import record_batches, validate_records, write_records
+    from xdmconv.records.results import InvalidRecordError
+    from xdmconv.records.spark import spark_mapper
+    from xdmconv.tools.changes import Change
+    from xdmconv.tools.diff import Diff, diff
+    from xdmconv.tools.lint import Finding, lint
+    from xdmconv.tools.show import Row, show
 
 __all__ = [
+    "Change",
+    "Diff",
+    "Finding",
+    "InvalidRecordError",
     "Loss",
     "Output",
+    "Row",
     "Schema",
     "XdmconvError",
+    "diff",
     "emit",
+    "lint",
     "load",
     "load_all",
     "loads",
+    "record_batches",
+    "show",
+    "spark_mapper",
     "to_arrow",
     "to_avro",
     "to_pydantic",
     "to_sql",
     "to_xdm",
+    "validate_records",
+    "write_records",
 ]
 
 # A name is imported on first use, so that a conversion loads only what it needs.
@@ -47,6 +66,18 @@ _HOMES = {
     "Output": "xdmconv.formats.plugin",
     "Schema": "xdmconv.ir.schema",
     "XdmconvError": "xdmconv.ir.errors",
+    "InvalidRecordError": "xdmconv.records.results",
+    "record_batches": "xdmconv.records.api",
+    "spark_mapper": "xdmconv.records.spark",
+    "validate_records": "xdmconv.records.api",
+    "write_records": "xdmconv.records.api",
+    "show": "xdmconv.tools.show",
+    "Row": "xdmconv.tools.show",
+    "lint": "xdmconv.tools.lint",
+    "Finding": "xdmconv.tools.lint",
+    "diff": "xdmconv.tools.diff",
+    "Diff": "xdmconv.tools.diff",
+    "Change": "xdmconv.tools.changes",
 }
 
 

@@ -128,5 +128,5 @@ def _only(schemas: list[Schema]) -> Schema:
     raise UsageError(
         f"expected one schema, but found {len(schemas)}: {names}",
         file=schemas[0].provenance.file if schemas else "",
-        remedy="Pick one with the option select or table, or take them all with load_all().",
+        remedy="Pick one with --select or --table (in Python: select=, table= or load_all()).",
     )

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Collection, Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from xdmconv import __version__
 from xdmconv.text.suggestions import did_you_mean
@@ -43,19 +43,28 @@ def build_parser(commands: Collection[str], argv: Sequence[str]) -> argparse.Arg
     parser.add_argument("--version", action="version", version=f"xdmconv {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in commands or COMMANDS:
-        command = subparsers.add_parser(
-            name,
-            help=COMMANDS[name],
-            description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-        if commands:
-            module = import_module(f"xdmconv.cli.{name}")
-            command.epilog = _epilog(module.EXAMPLES)
-            command.set_defaults(run=module.run, parser=command)
+        module = import_module(f"xdmconv.cli.{name}") if commands else None
+        command = add_command(subparsers, name, COMMANDS[name], module.EXAMPLES if module else "")
+        if module:
+            command.set_defaults(run=module.run)
             module.configure(command, argv)
     return parser
+
+
+def add_command(
+    commands: "argparse._SubParsersAction[Any]", name: str, summary: str, examples: str = ""
+) -> argparse.ArgumentParser:
+    """A command's parser, whose help ends with its examples."""
+    command: argparse.ArgumentParser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=examples and _epilog(examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.set_defaults(parser=command)  # so that `library install --form` suggests `--from`
+    return command
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
@@ -69,7 +78,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         if unknown := [word for word in extras if word.startswith("-") and word != "-"]:
             remedy = did_you_mean(unknown[0].partition("=")[0], command._option_string_actions)
             command.error(f"there is no option {unknown[0]}. {remedy}")
-        if command._subparsers:
+        if command.prog.count(" ") > 1:
             command.error(f"unexpected argument {extras[0]!r}")
         # Sources on both sides of an option need the slower way of parsing.
         return command.parse_intermixed_args(argv[1:])

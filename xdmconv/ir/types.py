@@ -60,6 +60,8 @@ class _Type:
     keywords: Mapping[str, Json] = field(default_factory=dict, hash=False)
     """JSON Schema keywords with no attribute of their own. They are carried, never enforced."""
     origin: Origin | None = None
+    place: Place = field(default=Place(), compare=False, repr=False)
+    """Where the type is defined. Only lint needs it, so a parser may leave it out otherwise."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -243,6 +245,9 @@ class Ref(_Type):
 class Opaque(_Type):
     """JSON that no XDM type describes, such as a union. `keywords` holds its JSON Schema."""
 
+
+UNREAD: Final = Opaque(keywords={"xdmconv:unread": True})
+"""Stands where a parser recorded a fault and read on."""
 
 Scalar: TypeAlias = String | Integer | Number | Boolean
 Type: TypeAlias = (

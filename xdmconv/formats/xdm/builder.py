@@ -22,6 +22,7 @@ from xdmconv.ir.losses import Loss, losses_under
 from xdmconv.ir.restore import with_valid_default
 from xdmconv.ir.types import (
     NO_DEFAULT,
+    UNREAD,
     Array,
     Extent,
     Field,
@@ -30,7 +31,6 @@ from xdmconv.ir.types import (
     Object,
     Opaque,
     Origin,
-    Place,
     Ref,
     Type,
 )
@@ -50,7 +50,7 @@ class Builder:
 
     def __init__(self, workspace: Workspace, index: Index, standard: bool, defaults: Defaults):
         self._workspace, self._standard, self._defaults = workspace, standard, defaults
-        self._resolver = Resolver(index)
+        self._resolver = Resolver(index, workspace.fault)
         self._objects = SharedObjects()
         # Shapes hold the addresses of nodes, so those made while renaming must stay alive.
         self._alive: list[Member] = []
@@ -82,7 +82,7 @@ class Builder:
             return self._type(Statements(self._resolver.expand(declarations)), wrapped, path)
         except SchemaError as error:
             self._workspace.fault(error)
-            return Built(Opaque(), {})
+            return Built(UNREAD, {})
         finally:
             self._nesting -= 1
 
@@ -112,6 +112,9 @@ class Builder:
             stated.discard("type", "required")
         if cause := contradiction(type_):
             raise stated.contradictory(cause)
+        if self._workspace.faults is not None and stated.parts:
+            defining = next(filter(shapes_type, stated.parts), stated.parts[0])
+            type_ = replace(type_, place=defining.place)
         if "default" in stated:
             stated.first("default", stated.take("default"))
         return Built(
@@ -223,7 +226,7 @@ class Builder:
         return Built(_free_form(type_), notes_of(parts), stated.nullable)
 
     def _new_object(self, stated: Statements, wrapped: Sequence[Member]) -> Object:
-        members, undeclared = members_of(stated.parts, self._standard)
+        members, undeclared = members_of(stated.parts, self._standard, self._workspace.fault)
         self._alive += members
         by_name: dict[str, list[Member]] = {}
         for member in (*members, *wrapped):
@@ -261,7 +264,7 @@ class Builder:
             standard_name=next((m.standard_name for m in own if m.standard_name), None),
             wrapper=all(m.part.node.get("meta:xedConverted") is True for m in own),
             keywords=notes,
-            place=Place(part.document.bundle.file, f"#{part.pointer}", part.resource),
+            place=part.place,
         )
         return with_valid_default(member)
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xdmconv.formats.xdm.parts import NamePath, Part
+from xdmconv.formats.xdm.parts import NamePath, OnFault, Part
 from xdmconv.ir.compatibility import compat_path
+from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import is_texts
 from xdmconv.ir.types import Json
 from xdmconv.text.suggestions import did_you_mean
@@ -19,15 +20,17 @@ class Member(NamedTuple):
     standard_name: str | None
 
 
-def members_of(parts: list[Part], standard: bool) -> tuple[list[Member], list[str]]:
+def members_of(
+    parts: list[Part], standard: bool, on_fault: OnFault
+) -> tuple[list[Member], list[str]]:
     """The declarations, and the required names that none of them has."""
-    required = dict.fromkeys(name for part in parts for name in _required_names(part))
+    required = dict.fromkeys(name for part in parts for name in _required_names(part, on_fault))
     required_paths = {compat_path(name) for name in required} if not standard else set()
     members: list[Member] = []
     declared: set[str | NamePath] = set()
     taken: set[NamePath] = set()
     for part in parts:
-        for name, child in _properties(part):
+        for name, child in _properties(part, on_fault):
             path, namespace = _placed(name, part.namespace)
             declared.add(name)
             if not standard:
@@ -78,21 +81,29 @@ def _with_required_wrappers(members: list[Member], required: set[NamePath]) -> l
 _WRAPPER: dict[str, Json] = {"meta:xedConverted": True}
 
 
-def _required_names(part: Part) -> list[str]:
+def _raise(error: SchemaError) -> None:
+    raise error
+
+
+def _required_names(part: Part, on_fault: OnFault = _raise) -> list[str]:
     names = part.node.get("required", [])
     if isinstance(names, bool):
         return []
     if not is_texts(names):
-        raise part.error("required is not a list of names", 'Write it as ["a", "b"].')
+        on_fault(part.error("required is not a list of names", 'Write it as ["a", "b"].'))
+        return []
     return list(names)
 
 
-def _properties(part: Part) -> Iterator[tuple[str, Part]]:
+def _properties(part: Part, on_fault: OnFault = _raise) -> Iterator[tuple[str, Part]]:
     properties = part.node.get("properties", {})
     if not isinstance(properties, dict):
         raise part.error("properties is not a JSON object", 'Write it as {"name": {...}}.')
     for name, node in properties.items():
-        yield name, part.below(node, "properties", name)
+        try:
+            yield name, part.below(node, "properties", name)
+        except SchemaError as error:
+            on_fault(error)
 
 
 def _standard_name(part: Part) -> str | None:

@@ -1,6 +1,6 @@
 """Following `$ref` and `allOf`: a field's type is what all its parts say together."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from xdmconv.formats.xdm.documents import Document
@@ -8,9 +8,11 @@ from xdmconv.formats.xdm.index import Index
 from xdmconv.formats.xdm.keywords import OF_THE_TYPE
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import is_texts
-from xdmconv.ir.types import Json
+from xdmconv.ir.types import Json, Place
 
 NamePath: TypeAlias = tuple[str, ...]
+OnFault: TypeAlias = Callable[[SchemaError], None]
+"""Raises the error, or notes it so that reading goes on."""
 
 _JSON_LD_CONTEXT = "https://ns.adobe.com/xdm/common/extensible#/definitions/@context"
 
@@ -35,6 +37,10 @@ class Part(NamedTuple):
     @property
     def is_resource(self) -> bool:
         return self.node is self.document.node
+
+    @property
+    def place(self) -> Place:
+        return Place(self.document.bundle.file, f"#{self.pointer}", self.resource)
 
     def below(self, node: Json, *steps: str) -> "Part":
         """The subschema at some steps below this one."""
@@ -99,8 +105,8 @@ def shapes_type(part: Part) -> bool:
 
 
 class Resolver:
-    def __init__(self, index: Index) -> None:
-        self._index = index
+    def __init__(self, index: Index, on_fault: OnFault) -> None:
+        self._index, self._on_fault = index, on_fault
         self._embedded: dict[Document, dict[str, Part]] = {}
 
     def expand(self, declarations: Iterable[Part]) -> list[Part]:
@@ -118,9 +124,19 @@ class Resolver:
             if (id(part.node), part.only) not in parts:
                 parts[id(part.node), part.only] = part
                 active.add(id(part.node))
-                for included in self.included(part):
-                    visit(included, part)
-                active.remove(id(part.node))
+                try:
+                    for included in self.included(part):
+                        visit_or_pass(included, part)
+                finally:
+                    active.remove(id(part.node))
+
+        def visit_or_pass(part: Part, referrer: Part) -> None:
+            try:
+                visit(part, referrer)
+            except SchemaError as error:
+                if "allOf" not in referrer.node:
+                    raise
+                self._on_fault(error)
 
         for declaration in declarations:
             visit(declaration, declaration)

@@ -1,6 +1,5 @@
 """The body that the Schema Registry API takes for a new field group or data type."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar, assert_never
@@ -12,6 +11,7 @@ from xdmconv.ir.errors import LimitError, UsageError
 from xdmconv.ir.ledger import Ledger
 from xdmconv.ir.losses import child_path
 from xdmconv.ir.naming import NameRules, ascii_identifier, assign_names, local_name
+from xdmconv.ir.registry_rules import MAP_VALUE_TYPES, MAX_REGISTRY_FIELDS, is_custom_name
 from xdmconv.ir.schema import Schema
 from xdmconv.ir.types import (
     NO_DEFAULT,
@@ -33,7 +33,6 @@ from xdmconv.ir.types import (
 )
 from xdmconv.ir.values import accepts
 
-MAX_REGISTRY_FIELDS = 10_000
 _CLASSES = {
     "profile": "https://ns.adobe.com/xdm/context/profile",
     "experienceevent": "https://ns.adobe.com/xdm/context/experienceevent",
@@ -43,7 +42,7 @@ _Kept = TypeVar("_Kept", bound=Type)
 
 
 def _custom_name(name: str) -> str:
-    if re.fullmatch("[A-Za-z0-9][A-Za-z0-9_]*", name):
+    if is_custom_name(name):
         return name
     return ascii_identifier(local_name(name)).strip("_") or "field"
 
@@ -54,7 +53,7 @@ _NAME_RULES = NameRules(_custom_name, str.lower)
 def registry_body(
     schema: Schema, kind: str, tenant: str | None, extends: Sequence[str], ledger: Ledger
 ) -> Node:
-    if schema.root.extent.fields > MAX_REGISTRY_FIELDS:
+    if schema.root.extent.fields + (kind == "fieldgroup") > MAX_REGISTRY_FIELDS:
         raise LimitError(
             f"it has more than the {MAX_REGISTRY_FIELDS:,} fields that the registry takes",
             file=schema.provenance.file,
@@ -166,7 +165,7 @@ class _Adjuster:
         return replace(type_, keywords=kept, origin=None)
 
     def _map_values(self, values: Type, path: str) -> Type:
-        if isinstance(values, (String, Integer, Opaque, Ref)):
+        if isinstance(values, (*MAP_VALUE_TYPES, Opaque, Ref)):
             return self._type(values, path)
         is_scalar = not isinstance(values, (Object, Array, Map))
         message = f"a custom map holds strings or integers, so each {type_name(values)} is a string"
