@@ -1,0 +1,45 @@
+"""A description as a class's docstring, wrapped in a way that can be undone."""
+
+from xdmconv.formats.pydantic.syntax import INDENT, WIDTH, escaped
+
+_ROOM = WIDTH - len(f'{INDENT}""""""')
+
+
+def wrapped(description: str) -> str:
+    """The docstring's text. It lacks the padding that a formatter would strip."""
+    lines = []
+    for line in description.expandtabs().strip().split("\n"):
+        start, line = 0, line.strip()
+        while len(line) - start > _ROOM:
+            cut = line.rfind(" ", start, start + _ROOM + 1)
+            if cut < 0 and (cut := line.find(" ", start)) < 0:
+                break
+            lines.append(line[start:cut].rstrip())
+            start = cut + 1
+            while line[start] == " ":
+                start += 1
+        lines.append(line[start:])
+    return "\n".join(lines)
+
+
+def unwrapped(text: str) -> str:
+    """Joins each line to the one before it, if that had no room for its first word."""
+    parts, previous = [], ""
+    for line in text.split("\n"):
+        word = line.partition(" ")[0]
+        is_continued = previous and word and len(previous) + 1 + len(word) > _ROOM
+        parts += [" " if is_continued else "\n", line]
+        previous = line
+    return "".join(parts[1:])
+
+
+def docstring(text: str) -> str:
+    """The statement for wrapped text, indented for a class body."""
+    code = "\n".join(map(escaped, text.split("\n"))).replace('""', '"\\"')
+    if code.startswith('"'):
+        code = f"\\{code}"
+    if "\n" in code:
+        rows = [f"{INDENT}{row}" if row else "" for row in f'"""{code}\n"""'.split("\n")]
+        return "\n".join(rows)
+    # A last quote would run into the closing ones, and a formatter pads it even when escaped.
+    return f'{INDENT}"""{code} """' if code.endswith('"') else f'{INDENT}"""{code}"""'

@@ -1,0 +1,247 @@
+"""The type hint and the constraints for an IR type."""
+
+import re
+from dataclasses import dataclass, field
+from typing import TypeAlias, assert_never
+
+from xdmconv.formats.pydantic import mapping
+from xdmconv.formats.pydantic.syntax import (
+    Brackets,
+    Code,
+    Item,
+    ListOf,
+    OrNone,
+    Text,
+    call,
+    literal,
+    regex,
+    subscript,
+)
+from xdmconv.ir.catalog import Catalog, Definition
+from xdmconv.ir.facts import Facts, type_facts
+from xdmconv.ir.ledger import Ledger
+from xdmconv.ir.patterns import to_ecma
+from xdmconv.ir.types import (
+    Array,
+    Boolean,
+    Date,
+    DateTime,
+    Integer,
+    Map,
+    Number,
+    Object,
+    Opaque,
+    Ref,
+    Scalar,
+    String,
+    Type,
+    integer_within,
+    type_name,
+)
+from xdmconv.ir.values import exceeds_width
+
+_Unnamed: TypeAlias = Scalar | Date | DateTime | Array | Map | Opaque
+
+
+@dataclass(slots=True)
+class Hint:
+    """What goes into `Annotated[type, *rules, Field(*arguments)]`."""
+
+    type: Code
+    facts: Facts
+    """What the rest does not say."""
+    rules: list[Code] = field(default_factory=list)
+    arguments: list[Item] = field(default_factory=list)
+    enforced: list[str] = field(default_factory=list)
+    """The facts that are checked, and are annotated only for their exact spelling."""
+
+
+class HintWriter:
+    """Writes the hints of one module, and notes what they refer to."""
+
+    def __init__(self, catalog: Catalog) -> None:
+        self.catalog = catalog
+        self.used: set[str] = set()
+        """The imports and helpers that the module needs."""
+        self.defined: set[Definition] = set()
+        """The classes written so far. Any other is named in quotes."""
+        self.references: list[tuple[str, Definition]] = []
+        """The path of each use of a class, for the caller to collect."""
+        self._orders: dict[frozenset[str], tuple[str, ...]] = {}
+
+    def name(self, name: str) -> str:
+        self.used.add(name.partition(".")[0])
+        return name
+
+    def hint(self, type_: Type, path: str, ledger: Ledger, optional: bool = False) -> Hint:
+        if isinstance(type_, (Object, Ref)):
+            return self._reference(type_, path, optional)
+        ledger.report_storage(path, type_)
+        facts = type_facts(type_)
+        del facts["type"]
+        hint = Hint(Code(""), facts)
+        for key, argument in mapping.ARGUMENTS.get(type(type_), {}).items() if facts else ():
+            if key in facts:
+                hint.arguments.append((f"{argument}=", literal(facts.pop(key))))
+        hint.type = self._foreign(type_, hint) or self._native(type_, hint, path, ledger)
+        if hint.type.flat == "JsonValue":  # which includes None
+            hint.type = Code(self.name("JsonValue" if optional else "NonNull"))
+        elif optional:
+            self._allow_none(hint)
+        return hint
+
+    def annotated(self, hint: Hint, path: str, ledger: Ledger) -> Code:
+        """The whole annotation, with the facts that are left."""
+        if facts := ledger.annotate(path, hint.facts, hint.enforced):
+            hint.arguments.append(extra_argument(facts))
+        if not hint.arguments and not hint.rules:
+            return hint.type
+        fields = [Brackets(self.name("Field") + "(", hint.arguments, ")")] if hint.arguments else []
+        return subscript(self.name("Annotated"), hint.type, *hint.rules, *fields)
+
+    def _allow_none(self, hint: Hint) -> None:
+        if hint.rules:
+            hint.type, hint.rules = subscript(self.name("Annotated"), hint.type, *hint.rules), []
+        hint.type = OrNone(hint.type)
+
+    def _reference(self, type_: Object | Ref, path: str, optional: bool) -> Hint:
+        definition = self.catalog[type_]
+        self.references.append((path, definition))
+        code = OrNone(Code(definition.name)) if optional else Code(definition.name)
+        facts = type_facts(type_) if isinstance(type_, Ref) else {}
+        return Hint(
+            code if definition in self.defined else Code(f'"{code.flat}"'),
+            {key: value for key, value in facts.items() if key not in ("type", "ref")},
+        )
+
+    def _native(self, type_: _Unnamed, hint: Hint, path: str, ledger: Ledger) -> Code:
+        match type_:
+            case String():
+                return self._string(type_, hint)
+            case Integer():
+                self._restrict(type_, hint)
+                return Code(self.name(_integer_name(type_, hint.facts)))
+            case Number():
+                self._restrict(type_, hint)
+                return Code(self.name("FiniteFloat"))
+            case Boolean():
+                self._restrict(type_, hint)
+                return Code("bool")
+            case Date() | DateTime():
+                return Code(self.name(type(type_).__name__))
+            case Array():
+                if hint.facts.pop("uniqueItems", False):
+                    hint.rules.append(call(self.name("unique_items")))
+                return ListOf(self._element(type_.items, f"{path}[]", ledger))
+            case Map():
+                values = self._element(type_.values, f"{path}{{}}", ledger)
+                return subscript("dict", Code("str"), values)
+            case Opaque():
+                return self._opaque(type_, hint)
+            case _:
+                assert_never(type_)
+
+    def _element(self, type_: Type, path: str, ledger: Ledger) -> Code:
+        return self.annotated(self.hint(type_, path, ledger), path, ledger)
+
+    def _string(self, type_: String, hint: Hint) -> Code:
+        if type_.patterns:
+            self._match(type_.patterns, hint)
+        is_uri = type_.format == "uri"
+        if is_uri:
+            del hint.facts["format"]
+        if type_.allowed is None or is_uri or hint.arguments or hint.rules:
+            self._restrict(type_, hint)
+            return Code(self.name("Uri") if is_uri else "str")
+        values = _take_allowed(type_, hint)
+        # typing caches `Literal[...] | None` without regard to the order of its values.
+        if self._orders.setdefault(frozenset(values), values) != values:
+            hint.facts["enum"] = list(values)
+        return subscript(self.name("Literal"), *map(Text, values))
+
+    def _match(self, patterns: tuple[str, ...], hint: Hint) -> None:
+        """`Field` takes one pattern, without look-around. Python's engine gets the others."""
+        natives, has_argument = [], False
+        for pattern in patterns:
+            if not has_argument and (native := mapping.for_pydantic(pattern)) is not None:
+                hint.arguments.append(("pattern=", regex(native)))
+                has_argument = True
+            elif (native := mapping.for_python(pattern)) is not None:
+                hint.rules.append(call(self.name("matching"), regex(native)))
+            natives.append(native)
+        if None not in natives:
+            hint.enforced.append("pattern")
+            if len(patterns) == 1 and to_ecma(str(natives[0])) == patterns[0]:
+                del hint.facts["pattern"]
+
+    def _restrict(self, type_: Scalar, hint: Hint) -> None:
+        if type_.allowed is not None:
+            values = _take_allowed(type_, hint)
+            hint.rules.append(call(self.name("one_of"), *map(literal, values)))
+        if (step := hint.facts.pop("multipleOf", None)) is None:
+            return
+        if isinstance(type_, Integer) and isinstance(step, int):
+            hint.arguments.append(("multiple_of=", literal(step)))
+        else:  # pydantic's own check of floats has a tolerance
+            hint.rules.append(call(self.name("multiple_of"), literal(step)))
+
+    def _opaque(self, type_: Opaque, hint: Hint) -> Code:
+        container = type_.keywords.get("type")
+        is_container = container in ("object", "array")
+        if is_container and len(type_.keywords) == 1:
+            del hint.facts["keywords"]
+        elif type_.keywords:
+            hint.facts = {"type": type_name(type_), **hint.facts}
+        if not is_container:
+            return Code("JsonValue")
+        value = Code(self.name("JsonValue"))
+        return ListOf(value) if container == "array" else subscript("dict", Code("str"), value)
+
+    def _foreign(self, type_: Type, hint: Hint) -> Code | None:
+        """The Python type that the field was read from, if it says all that the field does."""
+        if type_.origin is None or type_.origin.format != mapping.FORMAT_NAME:
+            return None
+        name, _, arguments = type_.origin.type.partition("(")
+        foreign = mapping.FOREIGN_TYPES.get(name)
+        if foreign is None or type(foreign.nearest) is not type(type_):
+            return None
+        said = {**type_facts(foreign.nearest, type_name(type_)), "origin": list(type_.origin)}
+        takes_arguments = name in ("Decimal", "bytes")
+        rest = {key: value for key, value in hint.facts.items() if key != "multipleOf"}
+        if rest != said or (hint.arguments and not takes_arguments):
+            return None
+        if name == "Decimal":
+            for argument, count in re.findall(r"(\w+)=([0-9]{1,9})\b", arguments):
+                if argument in mapping.DECIMAL_ARGUMENTS:
+                    hint.arguments.append((f"{argument}=", literal(int(count))))
+        if "multipleOf" in hint.facts:
+            hint.arguments.append(("multiple_of=", literal(hint.facts["multipleOf"])))
+        hint.facts.clear()
+        hint.arguments.append(("strict=", literal(False)))
+        return Code(self.name(foreign.code))
+
+
+def extra_argument(facts: Facts) -> Item:
+    return "json_schema_extra=", literal({mapping.ANNOTATION_KEY: facts})
+
+
+def _integer_name(type_: Integer, facts: Facts) -> str:
+    """`Integer` where the bounds alone tell the XDM type, so that they can be edited freely."""
+    bounds = (type_.minimum, type_.maximum, type_.exclusive_minimum, type_.exclusive_maximum)
+    is_closed = None not in type_.declared_range and not exceeds_width(type_)
+    if is_closed and integer_within(*bounds).width == type_.width:
+        return "Integer"
+    if type_.storage != type_.width:
+        facts["type"] = type_.width
+    return f"Int{mapping.BITS[type_.storage]}"
+
+
+def _take_allowed(type_: Scalar, hint: Hint) -> tuple[str, ...]:
+    """One value reads back as `const` and several as `enum`. Anything else stays a fact."""
+    values = tuple(dict.fromkeys(type_.allowed or ()))
+    hint.enforced += ["enum", "const"]
+    if type_.const is None and len(values) > 1:
+        del hint.facts["enum"]
+    elif type_.enum is None:
+        del hint.facts["const"]
+    return values

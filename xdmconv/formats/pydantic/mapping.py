@@ -1,0 +1,71 @@
+"""What both directions read: how pydantic spells XDM's types and constraints."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Final, NamedTuple
+
+from xdmconv.ir.losses import LossKind
+from xdmconv.ir.patterns import PYTHON, RUST, translate
+from xdmconv.ir.types import Array, DateTime, Integer, Map, Number, String, Type, Width
+
+FORMAT_NAME: Final = "pydantic"
+ANNOTATION_KEY: Final = "xdmconv"
+"""The key of `json_schema_extra` that holds the facts."""
+BASE_CLASS: Final = "XdmModel"
+
+BITS: Final[Mapping[Width, int]] = {"byte": 8, "short": 16, "int": 32, "long": 64}
+
+_BOUNDS: Final = {
+    "minimum": "ge",
+    "exclusiveMinimum": "gt",
+    "maximum": "le",
+    "exclusiveMaximum": "lt",
+}
+ARGUMENTS: Final[Mapping[type, Mapping[str, str]]] = {
+    String: {"minLength": "min_length", "maxLength": "max_length"},
+    Integer: _BOUNDS,
+    Number: _BOUNDS,
+    Array: {"minItems": "min_length", "maxItems": "max_length"},
+    Map: {"minProperties": "min_length", "maxProperties": "max_length"},
+}
+"""The argument of `Field` for each fact that one says exactly."""
+
+
+class Foreign(NamedTuple):
+    """A Python type that XDM lacks."""
+
+    code: str
+    """How a generated module spells it."""
+    nearest: Type
+    loss: LossKind
+
+
+FOREIGN_TYPES: Final[Mapping[str, Foreign]] = {
+    "Decimal": Foreign("Decimal", Number(), "narrowed"),
+    "UUID": Foreign("UUID", String(format="uuid"), "widened"),
+    "bytes": Foreign("bytes", String(), "widened"),
+    "time": Foreign("dt.time", String(format="time"), "widened"),
+    "timedelta": Foreign("dt.timedelta", String(format="duration"), "widened"),
+    "NaiveDatetime": Foreign("NaiveDatetime", DateTime(), "narrowed"),
+    "IPv4Address": Foreign("IPv4Address", String(format="ipv4"), "widened"),
+    "IPv6Address": Foreign("IPv6Address", String(format="ipv6"), "widened"),
+    "AnyUrl": Foreign("AnyUrl", String(format="uri"), "widened"),
+    "AnyHttpUrl": Foreign("AnyHttpUrl", String(format="uri"), "widened"),
+    "HttpUrl": Foreign("HttpUrl", String(format="uri"), "widened"),
+}
+"""By class name. That is also the origin, but for a Decimal's `Decimal(max_digits=9)`."""
+DECIMAL_ARGUMENTS: Final = ("max_digits", "decimal_places")
+
+
+def for_pydantic(pattern: str) -> str | None:
+    """An ECMA-262 pattern for `Field(pattern=...)`, whose engine is Rust's regex crate."""
+    # That engine unrolls counted repeats, and refuses a pattern that grows too large.
+    counts = sorted(int(count) for count in re.findall(r"([0-9]{1,9}),?\}", pattern))
+    weight = 30 if "\\p{" in pattern.lower() else 1
+    return translate(pattern, RUST) if weight * math.prod(counts[-3:]) <= 5000 else None
+
+
+def for_python(pattern: str) -> str | None:
+    """An ECMA-262 pattern for Python's `re`."""
+    return translate(pattern, PYTHON)

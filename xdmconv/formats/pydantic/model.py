@@ -1,0 +1,21 @@
+"""A generated module as live classes."""
+
+import hashlib
+import sys
+from types import ModuleType
+
+from pydantic import BaseModel
+
+from xdmconv.formats.plugin import Output
+
+
+def model_of(output: Output) -> type[BaseModel]:
+    """The root class. The same code gives the same class, whose instances can be pickled."""
+    code = str(output.content)
+    name = f"xdmconv_models_{hashlib.sha256(code.encode()).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = ModuleType(name)
+        exec(compile(code, f"<{name}>", "exec", dont_inherit=True), vars(module))
+        sys.modules[name] = module
+    model: type[BaseModel] = getattr(sys.modules[name], output.root)
+    return model
