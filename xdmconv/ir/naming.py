@@ -47,6 +47,13 @@ def assign_names(
     return names
 
 
+def derives_from(name: str, text: str, rules: NameRules) -> bool:
+    """Whether `assign_names` could have made a name from this text, so nobody has edited it."""
+    legal = _legal(text, rules)
+    stem = _with_hash(legal, "", rules)[:-6]
+    return name == legal or (name[:-6] == stem and bool(re.fullmatch("[0-9a-f]{6}", name[-6:])))
+
+
 def _legal(text: str, rules: NameRules) -> str:
     name = rules.spell(text)
     return f"{name}_" if rules.fold(name) in rules.reserved else name

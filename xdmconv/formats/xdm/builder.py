@@ -13,13 +13,13 @@ from xdmconv.formats.xdm.notes import in_compat_names, notes_of
 from xdmconv.formats.xdm.parts import Part, Resolver, shapes_type
 from xdmconv.formats.xdm.residue import CannotCarryError, Copier, standard_names_in
 from xdmconv.formats.xdm.scalars import SCALAR_TYPES, Defaults, count, scalar
-from xdmconv.formats.xdm.sharing import SharedObjects
 from xdmconv.formats.xdm.statements import Statements
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import is_texts
 from xdmconv.ir.limits import MAX_NESTING, check_extent, too_deep
 from xdmconv.ir.losses import Loss, losses_under
 from xdmconv.ir.restore import with_valid_default
+from xdmconv.ir.sharing import SharedObjects
 from xdmconv.ir.types import (
     NO_DEFAULT,
     UNREAD,

@@ -26,7 +26,7 @@ class _Finished(NamedTuple):
 
 
 class SharedObjects:
-    """Objects by shape: the nodes that make them, and how each is read.
+    """Objects by shape, which is whatever identifies one in a parser's source.
 
     An object is reused only where building it anew would cut its cycles at the same points, so
     that a result does not depend on what was converted before.
