@@ -1,5 +1,6 @@
 """One request to convert, from the command line or from a build file."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,8 +20,10 @@ class Job:
     """The formats' own options, by `Option.name`."""
     strict: bool = False
     annotations: bool = True
-    base: Path | None = None
-    """The folder that relative paths start from, if it is not the current one."""
 
-    def path(self, text: str) -> Path:
-        return Path(self.base or "", text)
+    @property
+    def output_folder(self) -> Path | None:
+        """Where each schema gets a file of its own, if the output is a folder."""
+        if self.output and (self.output.endswith(("/", os.sep)) or os.path.isdir(self.output)):
+            return Path(self.output)
+        return None

@@ -1,9 +1,9 @@
 """The file that each schema gets in an output folder."""
 
 import os
-from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from xdmconv.formats.plugin import Format
 from xdmconv.formats.source import Source
@@ -12,6 +12,7 @@ from xdmconv.ir.schema import Schema
 
 # File systems may ignore case, and take 255 bytes with the extension.
 _FILE_NAMES = NameRules(fold=str.casefold, max_bytes=200)
+_Key = TypeVar("_Key")
 
 
 class Loaded(NamedTuple):
@@ -28,23 +29,39 @@ def output_paths(loaded: list[Loaded], folder: Path, target: Format) -> list[Pat
     A source folder's subfolders are mirrored. So are those that tell same-named files apart.
     """
     stems = [target.file_stem(_stem(each)) for each in loaded]
-    parents = [_mirrored_parent(each) for each in loaded]
-    uses = Counter((parent, stem.casefold()) for parent, stem in zip(parents, stems, strict=True))
-    homes = {
-        index: os.path.dirname(os.path.abspath(each.source.path))
-        for index, each in enumerate(loaded)
-        if each.source.path and uses[parents[index], stems[index].casefold()] > 1
-    }
-    common = os.path.commonpath(list(homes.values())) if homes else ""
-    for index, home in homes.items():
-        parents[index] = Path(os.path.relpath(home, common))
+    parents = _parents(loaded, stems)
     paths: dict[int, Path] = {}
-    for parent in dict.fromkeys(parents):
-        indexes = [index for index, other in enumerate(parents) if other.parts == parent.parts]
+    for parent, indexes in _indexes_by(parents).items():
         wanted = [(_identity(loaded[index]), stems[index]) for index in indexes]
         for index, name in zip(indexes, assign_names(wanted, _FILE_NAMES), strict=True):
             paths[index] = folder / parent / (name + target.extensions[0])
     return [paths[index] for index in range(len(loaded))]
+
+
+def _parents(loaded: list[Loaded], stems: list[str]) -> list[Path]:
+    parents = [_mirrored_parent(each) for each in loaded]
+    homes: dict[int, Path] = {}
+    for namesakes in _indexes_by(zip(parents, map(str.casefold, stems), strict=True)).values():
+        if len(namesakes) > 1:
+            files = {index: loaded[index].source.path for index in namesakes}
+            theirs = {index: _home(file) for index, file in files.items() if file}
+            homes |= theirs if len(set(theirs.values())) > 1 else {}
+    common = os.path.commonpath(list(homes.values())) if homes else ""
+    for index, home in homes.items():
+        parents[index] = home.relative_to(common)
+    return parents
+
+
+def _home(file: Path) -> Path:
+    """The way to a file's folder, without the names of the folders that hold the project."""
+    return Path(*(part for part in Path(os.path.relpath(file.parent)).parts if part != os.pardir))
+
+
+def _indexes_by(keys: Iterable[_Key]) -> dict[_Key, list[int]]:
+    indexes: dict[_Key, list[int]] = {}
+    for index, key in enumerate(keys):
+        indexes.setdefault(key, []).append(index)
+    return indexes
 
 
 def _stem(loaded: Loaded) -> str:

@@ -1,15 +1,17 @@
 """Working out a job's files and losses, without writing anything."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from xdmconv.build.finding import sources_of
 from xdmconv.build.job import Job
 from xdmconv.build.output_names import Loaded, output_paths
+from xdmconv.build.paths import file_identity
 from xdmconv.formats.emitting import emit_schemas
-from xdmconv.formats.loading import Found, detect_format, find_sources, parse_source
+from xdmconv.formats.loading import Found, detect_format, parse_source
 from xdmconv.formats.options import check_known, taken_by
 from xdmconv.formats.plugin import Format
 from xdmconv.formats.registry import get_format
@@ -49,35 +51,35 @@ class Plan:
         return max((conversion.status for conversion in self.conversions), default=0)
 
 
-def plan_job(job: Job) -> Plan:
-    """A bad source fails its own conversion. Only a fault in the job itself is raised."""
-    return _Planner(job).run()
+def plan_job(job: Job, writers: Sequence[Job] = ()) -> Plan:
+    """A bad source fails its own conversion. Only a fault in the job itself is raised.
+
+    `writers` are all the jobs of a build, whose output folders are not searched for sources.
+    """
+    return _Planner(job, writers or [job]).run()
 
 
 class _Planner:
-    def __init__(self, job: Job) -> None:
-        self.job, self.target = job, get_format(job.target)
+    def __init__(self, job: Job, writers: Sequence[Job]) -> None:
+        self.job, self.writers, self.target = job, writers, get_format(job.target)
         check_known(job.options)
         if job.source_format:
             get_format(job.source_format)
-        self.workspace = Workspace([job.path(path) for path in job.schemas], job.encoding)
+        self.workspace = Workspace(job.schemas, job.encoding)
         self.plan = Plan(unused_options=set(job.options) - {"names"})
         self.plan.unused_options -= taken_by(self.target.emit_options, job.options).keys()
-        self.output = None if job.output is None else job.path(job.output)
-        self.is_folder = job.output is not None and (
-            job.output.endswith(("/", os.sep)) or os.path.isdir(job.path(job.output))
-        )
+        self.folder = job.output_folder
 
     def run(self) -> Plan:
         loaded = self._load()
         sources = {source.path for source in self.workspace.sources if source.path}
         self.plan.inputs = self.workspace.files_read | sources
-        if self.is_folder and self.output:
-            paths = output_paths([each for each, _ in loaded], self.output, self.target)
+        if self.folder:
+            paths = output_paths([each for each, _ in loaded], self.folder, self.target)
             for pair, path in zip(loaded, paths, strict=True):
                 self._emit([pair], path)
         elif loaded:
-            self._emit(loaded, self.output)
+            self._emit(loaded, None if self.job.output is None else Path(self.job.output))
         self._spare_the_inputs()
         return self.plan
 
@@ -85,12 +87,9 @@ class _Planner:
         found: dict[object, Found] = {}
         for given in self.job.sources:
             try:
-                for each in find_sources(
-                    given, self.workspace, self.job.source_format, self.job.base
-                ):
+                for each in sources_of(given, self.job, self.writers, self.workspace):
                     path, selector = each.source.path, each.source.selector
-                    if not self._is_own_output(each):
-                        found.setdefault((os.path.abspath(path), selector) if path else given, each)
+                    found.setdefault((os.path.abspath(path), selector) if path else given, each)
             except XdmconvError as error:
                 self._add(given).fail(str(error))
         loaded: list[tuple[Loaded, Conversion]] = []
@@ -110,14 +109,6 @@ class _Planner:
         if misses and not loaded:
             self._add(misses[0][0]).fail(str(misses[0][1]))
         return loaded
-
-    def _is_own_output(self, found: Found) -> bool:
-        """An output folder inside a source folder must not feed the next run."""
-        if not (found.folder and found.source.path and self.output and self.is_folder):
-            return False
-        output = Path(os.path.abspath(self.output))
-        is_inside = Path(os.path.abspath(found.folder)) in output.parents
-        return is_inside and output in Path(os.path.abspath(found.source.path)).parents
 
     def _add(self, source: str) -> Conversion:
         self.plan.conversions.append(Conversion(source))
@@ -151,7 +142,7 @@ class _Planner:
         content = outputs[0].content
         data = content if isinstance(content, bytes) else content.encode()
         # One file with a schema missing would be a damaged file.
-        sharers = conversions if self.is_folder or path is None else self.plan.conversions
+        sharers = conversions if self.folder or path is None else self.plan.conversions
         if status := max(conversion.status for conversion in sharers):
             for conversion in conversions:
                 if conversion.error is None:
@@ -172,15 +163,6 @@ class _Planner:
                     if conversion.output == path:
                         cause = "the output would overwrite a source"
                         conversion.fail(f"{path}: {cause}. Choose another output.")
-
-
-def file_identity(path: Path) -> object:
-    """Equal for two paths to one file, whatever links or letter case lead there."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
 
 
 def _refuse_strict_losses(conversion: Conversion) -> None:

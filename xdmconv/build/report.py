@@ -1,5 +1,6 @@
 """The JSON report of a run."""
 
+import os
 from collections.abc import Iterable
 from typing import Final
 
@@ -12,8 +13,8 @@ VERSION: Final = 1
 def report_of(conversions: Iterable[Conversion]) -> bytes:
     entries = [
         {
-            "source": conversion.source,
-            "output": conversion.output and str(conversion.output),
+            "source": conversion.source.replace(os.sep, "/"),
+            "output": conversion.output and conversion.output.as_posix(),
             "root": conversion.root,
             "error": conversion.error,
             "losses": [loss._asdict() for loss in conversion.losses],

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from xdmconv.build.job import Job
-from xdmconv.build.plan import Plan, file_identity, plan_job
+from xdmconv.build.paths import file_identity
+from xdmconv.build.plan import Plan, plan_job
 from xdmconv.build.report import report_of
 from xdmconv.build.writing import write_files
 from xdmconv.ir.errors import UsageError

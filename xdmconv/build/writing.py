@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -38,7 +38,7 @@ def replacing(path: Path) -> Iterator[Path]:
         final = Path(os.path.realpath(path)) if os.path.islink(path) else path
         if not final.parent.is_dir():
             final.parent.mkdir(parents=True, exist_ok=True)
-        temporary = final.with_name(f".{final.name[:40]}.{os.urandom(6).hex()}.tmp")
+        temporary = final.with_name(f".xdmconv-{os.getpid()}-{os.urandom(6).hex()}.tmp")
         try:
             yield temporary
             if mode is not None:
@@ -52,3 +52,21 @@ def replacing(path: Path) -> Iterator[Path]:
         cause = f"cannot write: {error.strerror or error}"
         remedy = "Check the path, its permissions and the free space."
         raise UsageError(cause, file=str(path), remedy=remedy) from None
+
+
+def remove_abandoned(folders: Iterable[Path]) -> None:
+    """Remove the temporary files of processes that were killed while they wrote."""
+    for folder in folders:
+        for temporary in folder.glob(".xdmconv-*-*.tmp"):
+            with suppress(OSError, ValueError, OverflowError):
+                if _has_ended(int(temporary.name.split("-")[1])):
+                    temporary.unlink()
+
+
+def _has_ended(process: int) -> bool:
+    if os.name == "posix":  # elsewhere, signal 0 does more than ask
+        try:
+            os.kill(process, 0)
+        except ProcessLookupError:
+            return True
+    return False

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import shtab
 
 from xdmconv.cli.parser import COMMANDS, build_parser
+from xdmconv.formats.options import options_until, spelling
 from xdmconv.formats.registry import entry_points
 
 EXAMPLES = """\
@@ -14,15 +15,20 @@ xdmconv completion zsh > ~/.zfunc/_xdmconv"""
 
 
 def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
-    parser.add_argument("shell", choices=shtab.SUPPORTED_SHELLS)
+    parser.add_argument("shell", choices=shtab.SUPPORTED_SHELLS, help="the shell to write for")
 
 
 def run(arguments: argparse.Namespace) -> int:
     parser = build_parser(COMMANDS, [])
+    choices = {f"--{spelling(name)}": each.choices for name, each in options_until().items()}
     for action in _actions(parser):
-        if action.metavar == "FORMAT" and not action.choices:
+        if action.choices or action.nargs == 0:
+            continue
+        if action.metavar == "FORMAT":
             action.choices = list(entry_points())
-        elif action.nargs != 0 and not action.choices:
+        elif action.option_strings and choices.get(action.option_strings[-1]):
+            action.choices = choices[action.option_strings[-1]]
+        else:
             action.complete = shtab.FILE  # type: ignore[attr-defined]
     print(shtab.complete(parser, arguments.shell))
     return 0

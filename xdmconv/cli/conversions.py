@@ -11,22 +11,24 @@ from xdmconv.text.display import counted
 _MOST_REFUSALS_SHOWN = 10
 
 
-def print_details(plan: Plan, verbose: bool) -> None:
+def print_details(plan: Plan, verbose: bool, job: str | None = None) -> None:
     """The errors, the losses that `strict` refused and, if `verbose`, all losses."""
+    about = "" if job is None else f"job {job}: "
     for message in dict.fromkeys(c.error for c in plan.conversions if c.error):
-        print_error(message)
+        print_error(about + message)
     for conversion in plan.conversions:
         shown = list(conversion.losses) if verbose else []
         if conversion.status == 1 and not verbose:
             shown = [loss for loss in conversion.losses if loss.kind in STRICT_KINDS]
             del shown[_MOST_REFUSALS_SHOWN:]
-        if shown and len(plan.conversions) > 1:
+        if shown and (job or len(plan.conversions) > 1):
             print_note(f"{conversion.source} ({conversion.root}):")
         for path, kind, message in shown:
             print_note(f"  {kind:<10} {path or '(root)'}: {message}")
     if not plan.status:
         for name in sorted(plan.unused_options):
-            print_note(f"warning: --{spelling(name)} has no effect on these formats")
+            option = f"--{spelling(name)}" if job is None else spelling(name)
+            print_note(f"warning: {about}{option} has no effect on these formats")
 
 
 def summary(plan: Plan, verbose: bool) -> str:

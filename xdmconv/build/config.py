@@ -1,0 +1,201 @@
+"""The jobs in `[tool.xdmconv]` of pyproject.toml, or in xdmconv.toml."""
+
+import os
+import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from xdmconv.build.job import Job
+from xdmconv.formats.options import checked_value, spelling
+from xdmconv.formats.plugin import Option
+from xdmconv.formats.registry import get_format, working_formats
+from xdmconv.formats.source import Source, Workspace
+from xdmconv.ir.errors import SourceError, UsageError
+from xdmconv.text.suggestions import did_you_mean
+
+# The keys of a job that belong to no format.
+_KEYS = {
+    key.name: key
+    for key in (
+        Option("sources", "the files, folders or ids to convert", "list"),
+        Option("to", "the format to write"),
+        Option("output", "the file or folder to write"),
+        Option("from", "the format of the sources"),
+        Option("schemas", "the folders or archives to search by id", "list"),
+        Option("encoding", "the code page of sources that are not Unicode"),
+        Option("strict", "whether to refuse narrowed, opaque and dropped losses", "flag"),
+        Option("annotations", "whether to write annotations", "flag"),
+        Option("report", "the file to write the losses to"),
+    )
+}
+_REQUIRED = ("sources", "to", "output")
+# What other tools call our keys. No likeness of spelling would suggest the right one.
+_SYNONYMS = {"target": "to", "format": "to", "input": "sources", "inputs": "sources"}
+
+
+class NamedJob(NamedTuple):
+    name: str
+    job: Job
+    report: Path | None
+    inherited: frozenset[str]
+    """The options that come from the shared defaults, and so need not concern this job."""
+
+
+class Config(NamedTuple):
+    """Every path in a job is relative to the folder of `path`."""
+
+    path: Path
+    selected: list[NamedJob]
+    others: list[NamedJob]
+
+
+def find_config() -> Path:
+    """The nearest file with jobs, from the current folder upward."""
+    for folder in (Path.cwd(), *Path.cwd().parents):
+        own, shared = (
+            Path(os.path.relpath(folder / n)) for n in ("xdmconv.toml", "pyproject.toml")
+        )
+        has_section = shared.is_file() and _tool_section(_read_toml(shared)) is not None
+        if own.is_file() and has_section:
+            remedy = "Keep one, or choose with --config."
+            raise UsageError(f"both {own} and {shared} configure xdmconv", remedy=remedy)
+        if own.is_file() or has_section:
+            return shared if has_section else own
+    raise UsageError(
+        "found no xdmconv.toml, and no pyproject.toml with [tool.xdmconv], here or above",
+        remedy="See `xdmconv build --help` for an example, or name the file with --config.",
+    )
+
+
+def read_config(path: Path, names: Sequence[str] = ()) -> Config:
+    """The named jobs, or all of them. A fault in a job that is not named is passed over."""
+    document = _read_toml(path)
+    section, prefix = _tool_section(document), "tool.xdmconv."
+    if section is None:
+        section, prefix = ({}, prefix) if path.name == "pyproject.toml" else (document, "")
+    with _blaming(path, prefix.rstrip(".")):
+        defaults = dict(_table(section))
+        tables = defaults.pop("jobs", {})
+    defaults = _settings(defaults, path, prefix, also_known=["jobs"])
+    if not (tables and isinstance(tables, dict)):
+        remedy = f"Give each a table [{prefix}jobs.NAME] with {', '.join(_REQUIRED)}."
+        raise UsageError("there are no named jobs", file=str(path), remedy=remedy)
+    for name in names:
+        if name not in tables:
+            remedy = did_you_mean(name, tables)
+            raise UsageError(f"there is no job {name!r}", file=str(path), remedy=remedy)
+    config = Config(path, [], [])
+    for name, table in tables.items():
+        is_selected = name in names or not names
+        try:
+            job = _named_job(name, table, defaults, path, f"{prefix}jobs.{name}")
+        except UsageError:
+            if is_selected:
+                raise
+        else:
+            (config.selected if is_selected else config.others).append(job)
+    return config
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(Source(str(path), Workspace(), path=path).text)
+    except (ValueError, RecursionError) as error:
+        raise SourceError(f"not TOML: {error}", file=str(path), remedy="Correct it.") from None
+
+
+def _tool_section(document: dict[str, Any]) -> Any:
+    tools = document.get("tool")
+    return tools.get("xdmconv") if isinstance(tools, dict) else None
+
+
+def _named_job(name: str, table: Any, defaults: dict[str, Any], path: Path, place: str) -> NamedJob:
+    with _blaming(path, place):
+        _table(table)
+    own = _settings(table, path, f"{place}.")
+    settings = defaults | own
+    with _blaming(path, place):
+        for key in _REQUIRED:
+            if not settings.get(key):
+                raise UsageError(f"{key!r} is missing", remedy=f"Set it to {_KEYS[key].help}.")
+        if "-" in (*settings["sources"], settings["output"]):
+            raise UsageError("a job cannot use standard input or output", remedy="Name a file.")
+    output = settings["output"]
+    job = Job(
+        sources=settings["sources"],
+        target=settings["to"],
+        # Whether it is a folder must not depend on whether an earlier build has made it.
+        output=output if Path(output).suffix else os.path.join(output, ""),
+        source_format=settings.get("from"),
+        schemas=settings.get("schemas", ()),
+        encoding=settings.get("encoding"),
+        options={key: value for key, value in settings.items() if key not in _KEYS},
+        strict=settings.get("strict", False),
+        annotations=settings.get("annotations", True),
+    )
+    report = Path(settings["report"]) if settings.get("report") else None
+    return NamedJob(name, job, report, frozenset(job.options) - own.keys())
+
+
+def _table(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise UsageError("this is not a table", remedy="Write it as a [header] with keys below.")
+    return value
+
+
+def _settings(
+    table: dict[str, Any], path: Path, prefix: str, also_known: Sequence[str] = ()
+) -> dict[str, Any]:
+    """A table's checked values, by `Option.name`."""
+    declared = _declared_keys()
+    settings = {}
+    # The formats come first: the options of one that is missing would only look mistyped.
+    for key in sorted(table, key=lambda key: key not in ("to", "from")):
+        with _blaming(path, prefix + key):
+            if key not in declared:
+                remedy = _key_remedy(key, table[key], [*also_known, *declared])
+                raise UsageError(f"there is no key {key!r}", remedy=remedy)
+            settings[declared[key][0].name] = _value(declared[key], table[key])
+            if key in ("to", "from"):
+                get_format(table[key])
+    return settings
+
+
+def _declared_keys() -> dict[str, list[Option]]:
+    declared = {name: [key] for name, key in _KEYS.items()}
+    for _, format_ in working_formats():
+        for option in (*format_.parse_options, *format_.emit_options):
+            declared.setdefault(spelling(option.name), []).append(option)
+    return declared
+
+
+def _key_remedy(key: str, value: Any, known: list[str]) -> str:
+    if key == "options":
+        return 'Write each option as a key of the job, such as dialect = "duckdb".'
+    if isinstance(value, dict) and "to" in value:
+        return f"If this is a job, call it jobs.{key}."
+    return did_you_mean(_SYNONYMS.get(key, key), known)
+
+
+def _value(options: list[Option], value: Any) -> Any:
+    """Several formats may declare one key. It is enough that one of them takes the value."""
+    if any("\0" in str(each) for each in (value if isinstance(value, list) else [value])):
+        raise UsageError("the value has a NUL character", remedy="Remove it.")
+    refusals = []
+    for option in options:
+        try:
+            return checked_value(option, value)
+        except UsageError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+@contextmanager
+def _blaming(path: Path, place: str) -> Iterator[None]:
+    try:
+        yield
+    except UsageError as error:
+        error.file, error.place = str(path), place
+        raise

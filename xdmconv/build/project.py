@@ -1,0 +1,70 @@
+"""A build: the jobs of one file, planned together and then written together, or not at all.
+
+It runs in the folder of that file, so that no result depends on where it was started.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from xdmconv.build.config import Config, NamedJob
+from xdmconv.build.conflicts import check_conflicts, claims_of, may_concern
+from xdmconv.build.paths import file_identity
+from xdmconv.build.plan import Plan, plan_job
+from xdmconv.build.report import report_of
+from xdmconv.build.writing import remove_abandoned, write_files
+from xdmconv.formats.files import files_below
+from xdmconv.formats.registry import get_format
+
+
+class PlannedJob(NamedTuple):
+    named: NamedJob
+    plan: Plan
+
+    @property
+    def files(self) -> dict[Path, bytes]:
+        """What the job writes, with its report. Of a job that failed, that is only the report."""
+        files, conversions = dict(self.plan.files), self.plan.conversions
+        if self.plan.status:
+            files, conversions = {}, [replace(each, output=None) for each in conversions]
+        if self.named.report:
+            files[self.named.report] = report_of(conversions)
+        return files
+
+
+def plan_build(config: Config) -> list[PlannedJob]:
+    """The selected jobs. Another is planned too if it may be in their way, but is not returned."""
+    writers = [named.job for named in (*config.selected, *config.others)]
+
+    def planned(named: NamedJob) -> PlannedJob:
+        plan = plan_job(named.job, writers)
+        plan.unused_options -= named.inherited
+        return PlannedJob(named, plan)
+
+    jobs = [planned(named) for named in config.selected]
+    claims = [claim for job in jobs for claim in claims_of(*job)]
+    neighbours = [planned(named) for named in config.others if may_concern(named, claims)]
+    check_conflicts(config, [*jobs, *neighbours])
+    return jobs
+
+
+def write_build(jobs: list[PlannedJob]) -> set[Path]:
+    """Write what changed, and return it. If any job failed, only the failures are reported."""
+    failed = [job for job in jobs if job.plan.status]
+    files = {path: content for job in failed or jobs for path, content in job.files.items()}
+    remove_abandoned({path.parent for path in files})
+    return set(write_files(files))
+
+
+def left_over(jobs: list[PlannedJob]) -> list[Path]:
+    """Files of a target's kind in its output folder that none of the jobs writes or reads."""
+    known = {file_identity(path) for job in jobs for path in (*job.files, *job.plan.inputs)}
+    found = {
+        path
+        for named, _ in jobs
+        if (folder := named.job.output_folder)
+        for path in map(Path, files_below(folder))
+        if path.name.endswith(get_format(named.job.target).extensions[0])
+        and not path.name.startswith("__")  # a package's __init__.py is its owner's
+    }
+    return sorted(path for path in found if file_identity(path) not in known)

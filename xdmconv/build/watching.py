@@ -1,0 +1,89 @@
+"""Waiting until something that a build depends on has changed."""
+
+import os
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+import watchfiles
+
+from xdmconv.build.config import Config
+from xdmconv.build.paths import searched_folder
+from xdmconv.build.project import PlannedJob
+from xdmconv.formats.files import folders_below
+from xdmconv.formats.registry import working_formats
+from xdmconv.formats.xdm.schema_path import ambient_paths, library_folder
+
+# Mounted and network folders may send no events, so look again after this long without one.
+_POLL_MILLISECONDS = 1000
+# File times come from a coarser clock than `time.time_ns`.
+_CLOCK_TICK_NANOSECONDS = 20_000_000
+
+
+class Dependencies:
+    """What a build read or may read, as absolute paths. They need not exist."""
+
+    def __init__(self, config_file: Path) -> None:
+        self.files = _absolute([config_file])
+        self.trees: set[str] = set()
+        """Folders in which a new file, at any depth, may be a source or answer a reference."""
+        self.outputs: set[str] = set()
+
+    def add_config(self, config: Config) -> None:
+        """What the jobs name, which is known even if they cannot be run."""
+        for named in config.selected:
+            sources = named.job.sources
+            schema_path = [*map(Path, named.job.schemas), *ambient_paths(), library_folder()]
+            self.files |= _absolute(sources) | _absolute(schema_path)
+            self.trees |= _absolute([*filter(None, map(searched_folder, sources)), *schema_path])
+
+    def add_plans(self, jobs: Iterable[PlannedJob]) -> None:
+        for job in jobs:
+            self.files |= _absolute(job.plan.inputs)
+            self.outputs |= _absolute(job.files)
+
+
+def wait_for_change(dependencies: Dependencies, since: int) -> None:
+    """`since` is when the last build began: an edit made while it ran counts too."""
+    before = _survey(dependencies)
+    recent = range(since - _CLOCK_TICK_NANOSECONDS, time.time_ns())
+    if any(changed in recent for changed in before.values()):
+        return
+    # A folder is watched in place of its files, since editors save by replacing them.
+    for _ in watchfiles.watch(
+        *filter(os.path.isdir, before),
+        recursive=False,
+        rust_timeout=_POLL_MILLISECONDS,
+        yield_on_timeout=True,
+        ignore_permission_denied=True,
+    ):
+        if _survey(dependencies) != before:
+            return
+
+
+def _survey(dependencies: Dependencies) -> dict[str, int]:
+    """Each file that matters with the time of its last change, and each folder with 0."""
+    endings = tuple(
+        e for _, format_ in working_formats() if format_.parse for e in format_.extensions
+    )
+    folders = [each for tree in dependencies.trees for each in folders_below(tree)]
+    # The files beside a source can answer a reference.
+    for parent in {os.path.dirname(file) for file in dependencies.files - dependencies.trees}:
+        folders += islice(folders_below(parent), 1)
+    files = dependencies.files | {
+        os.path.join(folder, name)
+        for folder, names in folders
+        for name in names
+        if name.lower().endswith(endings)
+    }
+    survey = {}
+    for file in files - dependencies.outputs:
+        with suppress(OSError):
+            survey[file] = os.stat(file).st_ctime_ns
+    return survey | {folder: 0 for folder, _ in folders}
+
+
+def _absolute(paths: Iterable[str | Path]) -> set[str]:
+    return {os.path.abspath(path) for path in paths}
