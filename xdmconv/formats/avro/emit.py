@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from xdmconv.formats.avro.mapping import label, restored_namespace
-from xdmconv.formats.avro.names import full_name, is_namespace
+from xdmconv.formats.avro.mapping import label
+from xdmconv.formats.avro.names import full_name, is_namespace, namespace_of
 from xdmconv.formats.avro.nodes import Renderer
 from xdmconv.formats.plugin import Output
 from xdmconv.ir.errors import UsageError
@@ -61,7 +61,7 @@ def native_types(schema: Schema, **_: Json) -> dict[str, str]:
 def _namespace(schemas: Sequence[Schema], given: str | None) -> str:
     """The given namespace, or else the one that all the schemas came from."""
     if given is None:
-        origins = {restored_namespace(schema.root) for schema in schemas}
+        origins = {namespace_of(schema.root) for schema in schemas}
         return origins.pop() if len(origins) == 1 else ""
     if given and not is_namespace(given):
         raise UsageError(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Final, NamedTuple
 
-from xdmconv.formats.avro.names import PRIMITIVES, is_name, is_namespace
+from xdmconv.formats.avro.names import PRIMITIVES, is_name
 from xdmconv.ir.facts import is_count
 from xdmconv.ir.losses import LossKind
 from xdmconv.ir.types import (
@@ -15,7 +15,6 @@ from xdmconv.ir.types import (
     Integer,
     Json,
     Number,
-    Object,
     Origin,
     String,
     Type,
@@ -91,7 +90,7 @@ _FIXED_SIZES: Final = {"uuid": 16, "duration": 12}
 
 def stored_as(type_: Type) -> tuple[Json, str] | None:
     """The Avro type of a leaf, and the XDM type that it is read as; None for any other type."""
-    return _STORED.get(type_name(type_) if not isinstance(type_, Integer) else type_.storage)
+    return _STORED.get(type_.storage if isinstance(type_, Integer) else type_name(type_))
 
 
 def read_scalar(node: Mapping[str, Json]) -> Reading | None:
@@ -140,16 +139,6 @@ def restored(type_: Type) -> Json:
         is_same = type_.format == reading.type.format and type_.allowed is None
         return reading.node if is_same else None
     return reading.node
-
-
-def namespace_origin(namespace: str) -> Origin:
-    """XDM has no namespaces, so a root remembers its own."""
-    return Origin("avro", compact_json({"type": "record", "namespace": namespace}))
-
-
-def restored_namespace(root: Object) -> str:
-    namespace = _origin_node(root).get("namespace")
-    return namespace if isinstance(namespace, str) and is_namespace(namespace) else ""
 
 
 def _origin_node(type_: Type) -> Mapping[str, Json]:

@@ -25,6 +25,12 @@ def full_name(name: str, namespace: str) -> str:
     return name if "." in name or not namespace else f"{namespace}.{name}"
 
 
+def namespace_of(type_: Object) -> str:
+    """The namespace of an object that was read from Avro, whose id is its full name."""
+    namespace, _, name = (type_.id or "").rpartition(".")
+    return namespace if name == type_.name and is_namespace(namespace) else ""
+
+
 def field_names(type_: Object) -> list[str]:
     """The Avro name of each field."""
     names = [member.name for member in type_.fields]

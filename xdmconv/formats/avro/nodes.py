@@ -8,7 +8,6 @@ from xdmconv.formats.avro.mapping import (
     ANNOTATION,
     ELEMENT_ANNOTATIONS,
     restored,
-    restored_namespace,
     stored_as,
 )
 from xdmconv.formats.avro.names import TYPE_NAMES, field_names, is_name
@@ -114,8 +113,6 @@ class Renderer:
         # In an annotated file, a record with neither an id nor a name was named by its path.
         if type_.name == definition.name and type_.title is None and (type_.id or schema):
             del facts["typeName"]
-        if restored_namespace(type_):
-            del facts["origin"]
         return schema_facts(schema) | facts if schema else facts
 
     def _field(self, scope: _Scope, name: str) -> Node:
