@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     from xdmconv.records.spark import spark_mapper
     from xdmconv.tools.changes import Change
     from xdmconv.tools.diff import Diff, diff
-    from xdmconv.tools.lint import Finding, lint
+    from xdmconv.tools.findings import Finding
+    from xdmconv.tools.lint import lint
     from xdmconv.tools.show import Row, show
 
 __all__ = [
@@ -74,7 +75,7 @@ _HOMES = {
     "show": "xdmconv.tools.show",
     "Row": "xdmconv.tools.show",
     "lint": "xdmconv.tools.lint",
-    "Finding": "xdmconv.tools.lint",
+    "Finding": "xdmconv.tools.findings",
     "diff": "xdmconv.tools.diff",
     "Diff": "xdmconv.tools.diff",
     "Change": "xdmconv.tools.changes",

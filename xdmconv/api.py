@@ -47,7 +47,7 @@ def load_all(
     """Like `load`, for a source that holds several: a folder, an export, or a SQL script."""
     if isinstance(source, Schema):
         return [source]
-    found = find_sources(source, _workspace(schemas, encoding), format)
+    found = find_sources(source, workspace_of(schemas, encoding), format)
     return _parse_all([each.source for each in found], format, options)
 
 
@@ -60,7 +60,7 @@ def loads(
     **options: Any,
 ) -> Schema:
     """Like `load`, for the content of a file."""
-    source = Source("<text>", _workspace(schemas, encoding), content=text)
+    source = Source("<text>", workspace_of(schemas, encoding), content=text)
     return _only(_parse_all([source], format, options))
 
 
@@ -103,7 +103,7 @@ def to_pydantic(schema: Schema, **options: Any) -> "type[pydantic.BaseModel]":
     return model_of(emit(schema, "pydantic", **options))
 
 
-def _workspace(schemas: SchemaPath, encoding: str | None) -> Workspace:
+def workspace_of(schemas: SchemaPath, encoding: str | None) -> Workspace:
     return Workspace([schemas] if isinstance(schemas, (str, os.PathLike)) else schemas, encoding)
 
 
