@@ -1,0 +1,92 @@
+"""`xdmconv library`."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from xdmconv.cli.parser import add_command
+from xdmconv.cli.printing import print_note
+from xdmconv.ir.errors import UsageError
+from xdmconv.library.downloading import OnProgress
+from xdmconv.library.installing import PINNED_REF, archive_url, install, is_remote, without_secrets
+from xdmconv.library.listing import search
+from xdmconv.text.display import counted, printable
+
+_INSTALL_EXAMPLES = """\
+xdmconv library install
+xdmconv library install --ref master
+xdmconv library install --from ~/Downloads/xdm-master.zip"""
+_LIST_EXAMPLES = """\
+xdmconv library list order
+xdmconv library list loyalty profile"""
+EXAMPLES = f"{_INSTALL_EXAMPLES}\n{_LIST_EXAMPLES}"
+
+_WIDEST_TITLE = 32
+
+
+def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+
+    summary = "download github.com/adobe/xdm into your cache"
+    command = add_command(actions, "install", summary, _INSTALL_EXAMPLES)
+    command.set_defaults(action=_install)
+    add_origin = command.add_mutually_exclusive_group().add_argument
+    add_origin("--ref", help=f"a commit, tag or branch (default: {PINNED_REF[:10]})")
+    add_origin("--from", dest="origin", metavar="PATH", help="a folder, archive or URL instead")
+    command.add_argument(
+        "--timeout",
+        type=float,
+        default=30,
+        metavar="SECONDS",
+        help="the longest wait for a connection or for more data (default: 30)",
+    )
+
+    command = add_command(actions, "list", "search the library by title or id", _LIST_EXAMPLES)
+    command.set_defaults(action=_list)
+    command.add_argument("words", nargs="*", metavar="WORD", help="all must occur, in any case")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    status: int = arguments.action(arguments)
+    return status
+
+
+def _install(arguments: argparse.Namespace) -> int:
+    if not 0 < arguments.timeout <= 86_400:
+        cause = f"--timeout cannot be {arguments.timeout:g}"
+        raise UsageError(cause, remedy="Give a positive number of seconds, up to a day.")
+    origin = arguments.origin
+    if origin is None:
+        origin = archive_url(PINNED_REF if arguments.ref is None else arguments.ref)
+    if is_remote(origin):
+        print_note(f"downloading {without_secrets(origin)}")
+    with _progress_bar(is_shown=is_remote(origin) and sys.stderr.isatty()) as on_progress:
+        folder, schemas, licence = install(origin, arguments.timeout, on_progress)
+    print_note(f"installed {counted(schemas, 'schema')} in {folder}")
+    print_note(f"their licence is {licence}" if licence else "warning: no LICENSE came with them")
+    return 0
+
+
+@contextmanager
+def _progress_bar(is_shown: bool) -> Iterator[OnProgress]:
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress, TransferSpeedColumn
+
+    columns = (BarColumn(), DownloadColumn(), TransferSpeedColumn())
+    with Progress(
+        *columns, console=Console(stderr=True, quiet=not is_shown), transient=True
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda received, total: bar.update(task, completed=received, total=total)
+
+
+def _list(arguments: argparse.Namespace) -> int:
+    entries = search(arguments.words)
+    if not entries:
+        print_note(f"no title or id in the library has all of: {' '.join(arguments.words)}")
+        return 1
+    width = min(max(len(entry.title) for entry in entries), _WIDEST_TITLE)
+    for entry in entries:
+        print(printable(f"{entry.title:<{width}}  {entry.id}"))
+    return 0

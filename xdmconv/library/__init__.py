@@ -1,0 +1,1 @@
+"""The user's copy of Adobe's library of schemas, github.com/adobe/xdm."""
