@@ -1,8 +1,8 @@
-"""Writing JSON for people to review: indented, with short plain values on one line."""
+"""Writing JSON for people to review: indented, with whatever fits on one line left there."""
 
 import json
 from collections.abc import Callable
-from json.encoder import encode_basestring
+from json.encoder import encode_basestring as quote
 
 from xdmconv.ir.types import Json
 
@@ -19,24 +19,23 @@ def pretty_json(value: Json) -> str:
 
 def _render(value: Json, newline: str, lead: int) -> str:
     """`newline` ends in the current indentation; `lead` is the width of the key before."""
-    if type(value) is str:
-        return encode_basestring(value)
     inner = newline + "  "
+    parts = []
+    # Most values are strings, and a call for each would double the time.
     if isinstance(value, dict):
-        opening, closing = "{}"
-        parts = [
-            f"{encode_basestring(key)}: {_render(item, inner, len(key) + 4)}"
-            for key, item in value.items()
-        ]
+        opening, closing = "{", "}"
+        for key, item in value.items():
+            text = quote(item) if type(item) is str else _render(item, inner, len(key) + 4)
+            parts.append(f"{quote(key)}: {text}")
     elif isinstance(value, (list, tuple)):
-        opening, closing = "[]"
-        parts = [_render(item, inner, 0) for item in value]
+        opening, closing = "[", "]"
+        for item in value:
+            parts.append(quote(item) if type(item) is str else _render(item, inner, 0))
     else:
         return "null" if value is None else compact_json(value)
-    if sum(map(len, parts)) + 2 * len(parts) + len(newline) + lead <= _WIDTH:
+    body = f",{inner}".join(parts)
+    if len(body) - (len(inner) - 1) * (len(parts) - 1) + len(newline) + lead + 2 <= _WIDTH:
         line = ", ".join(parts)
         if "\n" not in line:
             return f"{opening}{line}{closing}"
-    if not parts:
-        return opening + closing
-    return f"{opening}{inner}{f',{inner}'.join(parts)}{newline}{closing}"
+    return f"{opening}{inner}{body}{newline}{closing}" if parts else opening + closing

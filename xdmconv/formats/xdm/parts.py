@@ -1,6 +1,6 @@
 """Following `$ref` and `allOf`: a field's type is what all its parts say together."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from xdmconv.formats.xdm.documents import Document
@@ -14,6 +14,7 @@ NamePath: TypeAlias = tuple[str, ...]
 OnFault: TypeAlias = Callable[[SchemaError], None]
 """Raises the error, or notes it so that reading goes on."""
 
+_PULLS_IN = frozenset({"$ref", "allOf", "oneOf", "anyOf"})
 _JSON_LD_CONTEXT = "https://ns.adobe.com/xdm/common/extensible#/definitions/@context"
 
 
@@ -107,10 +108,13 @@ def shapes_type(part: Part) -> bool:
 class Resolver:
     def __init__(self, index: Index, on_fault: OnFault) -> None:
         self._index, self._on_fault = index, on_fault
+        self._targets: dict[tuple[Document, str], Part | None] = {}
         self._embedded: dict[Document, dict[str, Part]] = {}
 
-    def expand(self, declarations: Iterable[Part]) -> list[Part]:
+    def expand(self, declarations: list[Part]) -> list[Part]:
         """The nodes with everything that they pull in, each once, outermost first."""
+        if len(declarations) == 1 and _PULLS_IN.isdisjoint(declarations[0].node):
+            return declarations
         parts: dict[tuple[int, object], Part] = {}
         active: set[int] = set()
 
@@ -163,16 +167,21 @@ class Resolver:
             raise part.error(
                 "$ref is not a string", "Write the $id of a schema, or #/definitions/x."
             )
+        key = (part.document, reference)
+        if key not in self._targets:
+            self._targets[key] = self._target(part, reference)
+        target = self._targets[key]
+        if target is None or not (part.namespace or part.only or "meta:refProperty" in part.node):
+            return target
+        namespace = part.namespace if target.resource == part.resource else ()
+        return target._replace(namespace=namespace, only=_selection(part))
+
+    def _target(self, part: Part, reference: str) -> Part | None:
         uri, _, fragment = reference.partition("#")
         if f"{uri or part.document.id}#{fragment}" == _JSON_LD_CONTEXT:
             return None
         home = self._home(part, uri) if uri else Part.of(part.document)
-        if fragment:
-            home = _fragment(home, fragment, part)
-        if uri or "meta:referencedFrom" in home.node:
-            home = home.inlined()
-        namespace = part.namespace if home.resource == part.resource else ()
-        return home._replace(namespace=namespace, only=_selection(part))
+        return _fragment(home, fragment, part) if fragment else home
 
     def _home(self, part: Part, uri: str) -> Part:
         document = part.document
