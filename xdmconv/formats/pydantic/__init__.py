@@ -25,7 +25,7 @@ def _recognises(source: Source) -> bool:
 
 
 def _module_name(stem: str) -> str:
-    name = ascii_identifier(stem)
+    name = ascii_identifier(stem).lower()
     return f"{name}_" if keyword.iskeyword(name) or name == "pydantic" else name
 
 

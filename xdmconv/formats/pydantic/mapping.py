@@ -39,20 +39,25 @@ class Foreign(NamedTuple):
     """How a generated module spells it."""
     nearest: Type
     loss: LossKind
+    change: str
 
 
+_TEXT: Final = "becomes a string"
+_URI: Final = "becomes a URI, which may have any scheme and length"
 FOREIGN_TYPES: Final[Mapping[str, Foreign]] = {
-    "Decimal": Foreign("Decimal", Number(), "narrowed"),
-    "UUID": Foreign("UUID", String(format="uuid"), "widened"),
-    "bytes": Foreign("bytes", String(), "widened"),
-    "time": Foreign("dt.time", String(format="time"), "widened"),
-    "timedelta": Foreign("dt.timedelta", String(format="duration"), "widened"),
-    "NaiveDatetime": Foreign("NaiveDatetime", DateTime(), "narrowed"),
-    "IPv4Address": Foreign("IPv4Address", String(format="ipv4"), "widened"),
-    "IPv6Address": Foreign("IPv6Address", String(format="ipv6"), "widened"),
-    "AnyUrl": Foreign("AnyUrl", String(format="uri"), "widened"),
-    "AnyHttpUrl": Foreign("AnyHttpUrl", String(format="uri"), "widened"),
-    "HttpUrl": Foreign("HttpUrl", String(format="uri"), "widened"),
+    "Decimal": Foreign(
+        "Decimal", Number(), "narrowed", "becomes a 64-bit float, which is not exact"
+    ),
+    "UUID": Foreign("UUID", String(format="uuid"), "widened", _TEXT),
+    "bytes": Foreign("bytes", String(), "widened", _TEXT),
+    "time": Foreign("dt.time", String(format="time"), "widened", _TEXT),
+    "timedelta": Foreign("dt.timedelta", String(format="duration"), "widened", _TEXT),
+    "NaiveDatetime": Foreign("NaiveDatetime", DateTime(), "narrowed", "is taken as UTC"),
+    "IPv4Address": Foreign("IPv4Address", String(format="ipv4"), "widened", _TEXT),
+    "IPv6Address": Foreign("IPv6Address", String(format="ipv6"), "widened", _TEXT),
+    "AnyUrl": Foreign("AnyUrl", String(format="uri"), "widened", "becomes a URI, kept as written"),
+    "AnyHttpUrl": Foreign("AnyHttpUrl", String(format="uri"), "widened", _URI),
+    "HttpUrl": Foreign("HttpUrl", String(format="uri"), "widened", _URI),
 }
 """By class name. That is also the origin, but for a Decimal's `Decimal(max_digits=9)`."""
 DECIMAL_ARGUMENTS: Final = ("max_digits", "decimal_places")

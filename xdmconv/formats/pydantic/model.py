@@ -7,6 +7,7 @@ from types import ModuleType
 from pydantic import BaseModel
 
 from xdmconv.formats.plugin import Output
+from xdmconv.formats.pydantic.running import forget_cached_hints
 
 
 def model_of(output: Output) -> type[BaseModel]:
@@ -14,6 +15,7 @@ def model_of(output: Output) -> type[BaseModel]:
     code = str(output.content)
     name = f"xdmconv_models_{hashlib.sha256(code.encode()).hexdigest()[:16]}"
     if name not in sys.modules:
+        forget_cached_hints()
         module = ModuleType(name)
         exec(compile(code, f"<{name}>", "exec", dont_inherit=True), vars(module))
         sys.modules[name] = module

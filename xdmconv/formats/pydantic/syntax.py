@@ -49,7 +49,7 @@ class Text(Code):
             return self.flat
         inner = indent + INDENT
         fits = len(inner) + width(self.flat) <= _WIDEST_SETTING
-        pieces = [self.flat] if fits else _pieces(self.value, max(WIDTH - len(inner), 40))
+        pieces = [self.flat] if fits else _pieces(self.value, max(WIDTH - len(inner), 16))
         return f"(\n{inner}" + f"\n{inner}".join(pieces) + f"\n{indent})"
 
 

@@ -1,0 +1,154 @@
+"""The fields and settings of a model, a dataclass or a TypedDict, in one form."""
+
+import dataclasses
+import inspect
+import sys
+from collections.abc import Mapping
+from typing import Any, NamedTuple, get_origin, get_type_hints
+
+from pydantic import AliasChoices, AliasPath, BaseModel
+from pydantic.fields import FieldInfo
+from typing_extensions import is_typeddict
+
+from xdmconv.formats.pydantic.mapping import BASE_CLASS
+from xdmconv.formats.pydantic.unwrapping import (
+    is_root_model,
+    is_unresolved,
+    substituted,
+    type_arguments,
+)
+
+# Settings that describe one class, though its subclasses inherit them.
+_NOT_INHERITED = ("title", "json_schema_extra")
+
+
+class Member(NamedTuple):
+    attribute: str
+    info: FieldInfo
+    may_be_missing: bool
+
+
+class Structure(NamedTuple):
+    """A class with named fields."""
+
+    name: str
+    file: str
+    docstring: str | None
+    config: Mapping[str, Any]
+    members: list[Member]
+    validators: list[tuple[str, str]]
+    """The attribute that each decorated validator checks ("" for the whole), and its name."""
+    computed_fields: list[str]
+    is_generated: bool
+
+
+def is_structure(hint: Any) -> bool:
+    kind = get_origin(hint) or hint
+    if not isinstance(kind, type) or is_root_model(kind):
+        return False
+    return BaseModel in kind.__mro__[1:] or dataclasses.is_dataclass(kind) or is_typeddict(kind)
+
+
+def structure_of(hint: Any, known: Mapping[str, Any]) -> Structure:
+    """This resolves forward references, among the `known` classes too, and so can raise."""
+    kind = get_origin(hint) or hint
+    is_generated = any(base.__name__ == BASE_CLASS for base in kind.__mro__)
+    if issubclass(kind, BaseModel):
+        config = _own_config(kind)
+        members = _model_members(kind, known, is_generated)
+    else:
+        config = getattr(kind, "__pydantic_config__", {})
+        members = _plain_members(kind, type_arguments(hint), known)
+    generic = getattr(kind, "__pydantic_generic_metadata__", {}).get("origin")
+    decorators = getattr(kind, "__pydantic_decorators__", None)
+    return Structure(
+        name=kind.__name__,
+        file=getattr(sys.modules.get(kind.__module__), "__file__", None) or "",
+        docstring=_docstring(generic or kind),
+        config=config,
+        members=members,
+        validators=_validators(decorators) if decorators else [],
+        computed_fields=list(decorators.computed_fields) if decorators else [],
+        is_generated=is_generated,
+    )
+
+
+def wire_name(member: Member) -> tuple[str, list[str]]:
+    """The key that the field is read from, and any other that it is read from or dumped as."""
+    info = member.info
+    alias = info.alias if info.validation_alias is None else info.validation_alias
+    choices = alias.choices if isinstance(alias, AliasChoices) else [alias]
+    paths = [each.path if isinstance(each, AliasPath) else [each] for each in choices]
+    keys = [path[0] for path in paths if len(path) == 1 and isinstance(path[0], str)]
+    dumped = info.serialization_alias
+    name = dumped if dumped in keys and dumped is not None else (*keys, member.attribute)[0]
+    others = [".".join(map(str, path)) for path in (*paths, [dumped]) if path != [None]]
+    return name, [other for other in dict.fromkeys(others) if other != name]
+
+
+def _own_config(model: type[BaseModel]) -> dict[str, Any]:
+    inherited = [getattr(base, "model_config", {}) for base in model.__bases__]
+    is_specialised = model.__pydantic_generic_metadata__["origin"] is not None
+    return {
+        key: value
+        for key, value in model.model_config.items()
+        if is_specialised
+        or key not in _NOT_INHERITED
+        or not any(config.get(key) is value for config in inherited)
+    }
+
+
+def _model_members(
+    model: type[BaseModel], known: Mapping[str, Any], is_generated: bool
+) -> list[Member]:
+    # A generated class defers its build, which is slow, and its fields are complete without it.
+    if not is_generated or any(is_unresolved(f.annotation) for f in model.model_fields.values()):
+        model.model_rebuild(_types_namespace={**known, **_namespace(model)})
+    fields = {"value": model.model_fields["root"]} if is_root_model(model) else model.model_fields
+    return [Member(name, info, not info.is_required()) for name, info in fields.items()]
+
+
+def _plain_members(kind: Any, values: Mapping[Any, Any], known: Mapping[str, Any]) -> list[Member]:
+    names = {**known, **_namespace(kind)}
+    hints = get_type_hints(kind, localns=names, include_extras=True)
+    hints = {name: substituted(hint, values) for name, hint in hints.items()}
+    if is_typeddict(kind):
+        return [
+            Member(name, FieldInfo.from_annotation(hint), _may_be_missing(kind, name, hint))
+            for name, hint in hints.items()
+        ]
+    infos = {
+        each.name: FieldInfo.from_annotated_attribute(hints[each.name], each)
+        for each in dataclasses.fields(kind)
+    }
+    return [Member(name, info, not info.is_required()) for name, info in infos.items()]
+
+
+def _may_be_missing(kind: Any, name: str, hint: Any) -> bool:
+    """The class itself cannot see a qualifier in a postponed annotation."""
+    qualifier = getattr(get_origin(hint), "_name", None)
+    return qualifier == "NotRequired" or (
+        qualifier != "Required" and name in kind.__optional_keys__
+    )
+
+
+def _namespace(kind: type) -> dict[str, Any]:
+    return getattr(sys.modules.get(kind.__module__), "__dict__", {})
+
+
+def _docstring(kind: type) -> str | None:
+    text = kind.__doc__
+    is_signature = dataclasses.is_dataclass(kind) and str(text).startswith(f"{kind.__name__}(")
+    return inspect.cleandoc(text).strip() or None if text and not is_signature else None
+
+
+def _validators(decorators: Any) -> list[tuple[str, str]]:
+    of_fields = {**decorators.validators, **decorators.field_validators}
+    return [
+        *(
+            ("" if attribute == "*" else attribute, name)
+            for name, decorator in of_fields.items()
+            for attribute in decorator.info.fields
+        ),
+        *(("", name) for name in (*decorators.root_validators, *decorators.model_validators)),
+    ]
