@@ -1,0 +1,154 @@
+"""Whose fields lint looks at, where it points, and its command."""
+
+import json
+
+import pytest
+
+import xdmconv
+from tests.support import FIXTURES, LOYALTY, xdm
+from tests.support.random_schemas import random_schema
+
+STRING = {"type": "string"}
+BOOLEAN_MAP = {"type": "object", "meta:xdmType": "map", "additionalProperties": {"type": "boolean"}}
+ADOBES = "https://ns.adobe.com/xdm/context/sample"
+ADOBES_FIELDS = {"xdm:flags": BOOLEAN_MAP, "my-level": {"type": "integer", "enum": [1]}}
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(name, document):
+        path = tmp_path / f"{name}.schema.json"
+        path.write_text(json.dumps(document))
+        return path
+
+    return write
+
+
+def places(findings):
+    return [(finding.rule, finding.pointer) for finding in findings]
+
+
+def test_all_findings_come_at_once_with_errors_first(save):
+    fields = {
+        "old": {"type": "integer", "minimum": -128, "maximum": 128},
+        "bare": {"type": "object", "meta:xdmType": "map"},
+        "a/b": STRING,
+        "plain": "string",
+        "tags": {"type": "array", "items": {"type": "integer", "enum": [1]}},
+    }
+    path = save("a", xdm(fields, allOf=[{"$ref": "https://example.com/missing"}]))
+    findings = xdmconv.lint(path)
+    assert sorted(places(findings[:-1])) == [
+        ("enum-type", "#/properties/tags/items"),
+        ("illegal-name", "#/properties/a~1b"),
+        ("invalid-keyword", "#/properties/plain"),
+        ("map-value-type", "#/properties/bare"),
+        ("unresolved-reference", "#/allOf/0"),
+    ]
+    assert findings[-1][:4] == ("older-bounds", "warning", str(path), "#/properties/old")
+    assert all(finding.message and finding.remedy for finding in findings)
+
+
+def test_a_finding_in_a_shared_type_is_reported_once_where_it_is_written(save, tmp_path):
+    shared = "https://ns.adobe.com/acme/datatypes/shared"
+    definitions = {"level": {"type": "integer", "enum": [1]}, "bad": {"type": "text"}}
+    path = save("shared", xdm({"a b": STRING}, definitions=definitions, **{"$id": shared}))
+    targets = [shared, f"{shared}#/definitions/level", f"{shared}#/definitions/bad"] * 2
+    for name in ("first", "second"):
+        save(name, xdm({f"f{index}": {"$ref": target} for index, target in enumerate(targets)}))
+    findings = xdmconv.lint(tmp_path)
+    assert {finding.file for finding in findings} == {str(path)}
+    assert sorted(places(findings)) == [
+        ("enum-type", "#/definitions/level"),
+        ("illegal-name", "#/properties/a b"),
+        ("invalid-keyword", "#/definitions/bad"),
+    ]
+
+
+def test_adobes_fields_are_left_alone_and_the_custom_ones_beside_them_are_not(save):
+    library = save("adobe", xdm(ADOBES_FIELDS, **{"$id": ADOBES}))
+    assert xdmconv.lint(library) == []
+    custom = {
+        "Flags": STRING,
+        "whole": {"$ref": ADOBES},
+        "part": {"$ref": f"{ADOBES}#/properties/xdm:flags"},
+    }
+    findings = xdmconv.lint(save("custom", xdm(custom, allOf=[{"$ref": ADOBES}])))
+    assert places(findings) == [("name-collision", "#/properties/Flags")]
+
+
+@pytest.mark.parametrize("target", ["xdm", "avro"])
+def test_adobes_fields_are_known_in_a_converted_schema(save, tmp_path, target):
+    save("adobe", xdm(ADOBES_FIELDS, **{"$id": ADOBES}))
+    fields = {"whole": {"$ref": ADOBES}, "a b": STRING}
+    inherited = {"$id": f"{ADOBES}-class", "properties": {"xdm:flags": BOOLEAN_MAP}}
+    save("class", inherited)
+    schema = xdmconv.load(save("custom", xdm(fields, allOf=[{"$ref": inherited["$id"]}])))
+    findings = xdmconv.lint(json.loads(xdmconv.emit(schema, target).content))
+    assert [finding.rule for finding in findings] == ["illegal-name"]
+
+
+def test_a_schema_is_linted_with_its_field_groups(save):
+    group = "https://ns.adobe.com/acme/mixins/stray"
+    path = save("group", xdm({"tier": STRING}, **{"$id": group}))
+    findings = xdmconv.lint(save("schema", xdm({"own": STRING}, allOf=[{"$ref": group}])))
+    assert [(f.rule, f.file) for f in findings] == [("outside-tenant", str(path))]
+
+
+def test_the_fixtures_have_no_errors():
+    assert {finding.rule for finding in xdmconv.lint(FIXTURES)} == {"map-cost"}
+
+
+@pytest.mark.parametrize("kind", ["fieldgroup", "datatype"])
+@pytest.mark.parametrize("seed", range(40))
+def test_a_registry_body_has_no_errors(seed, kind):
+    body = xdmconv.to_xdm(random_schema(seed), as_=kind, tenant="acme")
+    assert xdmconv.lint(body, ignore=["map-cost", "older-bounds"]) == []
+
+
+def test_warnings_alone_pass(cli):
+    status, out, err = cli("lint", LOYALTY)
+    assert (status, err) == (0, "0 errors, 1 warning\n")
+    assert out.startswith(f"warning[map-cost] {LOYALTY.parent / 'loyalty-details.schema.json'}\n")
+    assert "/properties/_acme/properties/visitsByStore\n" in out
+
+
+def test_an_error_fails_unless_it_is_ignored(cli, save):
+    path = save("a", xdm({"a b": STRING, "bare": {"type": "object", "meta:xdmType": "map"}}))
+    assert cli("lint", path).status == 1
+    assert cli("lint", path, "--ignore", "illegal-name").status == 1
+    ignoring = cli("lint", path, "--ignore", "illegal-name", "--ignore", "map-value-type")
+    assert ignoring == (0, "", "0 errors, 0 warnings\n")
+
+
+def test_a_mistyped_rule_gets_a_suggestion(cli):
+    status, _, err = cli("lint", LOYALTY, "--ignore", "map-costs")
+    assert status == 2
+    assert "Did you mean 'map-cost'?" in err
+
+
+def test_an_unreadable_source_does_not_hide_the_others(cli, save, tmp_path):
+    (tmp_path / "broken.schema.json").write_text('{"type": ')
+    good = save("a", xdm({"a b": STRING}))
+    status, out, _ = cli("lint", "broken.schema.json", "missing.json", good, "--format", "json")
+    findings = json.loads(out)["findings"]
+    assert status == 2
+    assert [(finding["rule"], finding["file"]) for finding in findings] == [
+        ("unreadable", "broken.schema.json"),
+        ("unreadable", "missing.json"),
+        ("illegal-name", str(good)),
+    ]
+    assert set(findings[2]) == {"rule", "severity", "file", "pointer", "message", "remedy"}
+
+
+def test_any_format_can_be_linted(cli):
+    ddl = b'CREATE TABLE t ("first name" TEXT, flags MAP(TEXT, BOOLEAN));'
+    status, out, _ = cli("lint", "-", "--dialect", "duckdb", "--format", "json", stdin=ddl)
+    findings = json.loads(out)["findings"]
+    assert status == 1
+    assert [finding["rule"] for finding in findings] == [
+        "illegal-name",
+        "map-value-type",
+        "map-cost",
+    ]
+    assert all(finding["pointer"] for finding in findings)

@@ -1,0 +1,61 @@
+"""`xdmconv show`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from xdmconv.api import load_all
+from xdmconv.cli.arguments import (
+    add_format_options,
+    add_source_arguments,
+    format_options,
+    load_arguments,
+)
+from xdmconv.cli.terminal import Terminal, add_output_format, print_json, print_lines
+from xdmconv.cli.tree import tree_lines
+from xdmconv.formats.registry import entry_points
+from xdmconv.tools.dictionary import as_csv, as_json, as_markdown
+from xdmconv.tools.show import show_each
+
+EXAMPLES = """\
+xdmconv show loyalty.schema.json
+xdmconv show https://ns.adobe.com/xdm/context/experienceevent --depth 1
+xdmconv show loyalty.schema.json --path _acme --to sql --dialect postgres
+xdmconv show export.parquet --format csv > fields.csv"""
+
+
+def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    parser.usage = "%(prog)s SOURCE [--path PATH] [--depth N] [--to FORMAT] [options]"
+    add = parser.add_argument
+    add("source", metavar="SOURCE", help="a file, folder, $id, models.py:Class or -")
+    add("--path", metavar="a.b", help="start at this field")
+    add("--depth", type=int, metavar="N", help="show only N levels of fields")
+    add("--to", metavar="FORMAT", help=f"add types and losses in: {', '.join(entry_points())}")
+    add("--no-annotations", action="store_true", help="with --to: as convert's option")
+    add_output_format(parser, "markdown", "csv")
+    add_source_arguments(parser)
+    add_format_options(parser, argv, emitting=True)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    target = arguments.to
+    shown = show_each(
+        load_all(arguments.source, **load_arguments(arguments)),
+        path=arguments.path,
+        depth=arguments.depth,
+        to=target,
+        annotations=not arguments.no_annotations,
+        **format_options(arguments),
+    )
+    match arguments.output_format:
+        case "json":
+            print_json(as_json(shown, target))
+        case "markdown":
+            sys.stdout.write(as_markdown(shown, target))
+        case "csv":
+            sys.stdout.write(as_csv(shown, target))
+        case _:
+            for index, (_, rows) in enumerate(shown):
+                print_lines([""] if index else [])
+                print_lines(tree_lines(rows, target, Terminal()))
+    return 0

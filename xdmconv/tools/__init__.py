@@ -1,0 +1,1 @@
+"""Show, lint and diff: functions of the IR, so each works on any source format."""

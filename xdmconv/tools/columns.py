@@ -1,0 +1,87 @@
+"""Which field a column stands for, when names were respelled and objects flattened."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+from xdmconv.ir.losses import child_path
+from xdmconv.ir.types import Field, Object
+
+Names: TypeAlias = tuple[str, ...]
+Columns: TypeAlias = dict[Names, Field]
+
+
+def loose_name(name: str) -> str:
+    """What `joinDate`, `join_date` and `JOINDATE` have in common."""
+    return "".join(filter(str.isalnum, name.casefold())) or name
+
+
+def own_columns(
+    guide: Object, path: str, columns: Sequence[Field], whole: Collection[str]
+) -> Columns:
+    """Match what one of our emitters made of `guide`, which keeps the order of the fields.
+
+    `whole` has the paths that it wrote as JSON. Any other object is one column, or is flattened.
+    """
+    found: Columns = {}
+    pending = list(reversed(columns))
+
+    def take(members: Sequence[Field], names: Names, path: str) -> None:
+        for member in members:
+            below = child_path(path, member.name)
+            if not pending:
+                return
+            if (
+                isinstance(member.type, Object)
+                and not isinstance(pending[-1].type, Object)
+                and below not in whole
+            ):
+                take(member.type.fields, (*names, member.name), below)
+            else:
+                found[*names, member.name] = pending.pop()
+
+    take(guide.fields, (), path)
+    return found
+
+
+def match_columns(
+    guide: Object, columns: Sequence[Field], expected: Columns, folds_names: bool
+) -> tuple[Columns, list[Field]]:
+    """The column for each field of `guide` that has one, and the columns that are left over.
+
+    A column has the name that we would give it, or the field's own. Failing that, it spells the
+    field's path in another way, which for a single name counts only if `folds_names`.
+    """
+    exact = {member.name: (member.name,) for member in guide.fields}
+    known: Mapping[str, Names] = exact | {column.name: names for names, column in expected.items()}
+    found: Columns = {}
+    unknown: list[Field] = []
+    for column in columns:
+        if column.name in known and known[column.name] not in found:
+            found[known[column.name]] = column
+        else:
+            unknown.append(column)
+    if not unknown:
+        return found, []
+    respelled: dict[str, list[Names]] = {}
+    for names in _paths(guide):
+        if folds_names or len(names) > 1:
+            respelled.setdefault(loose_name("".join(names)), []).append(names)
+    split = {names[:end] for names in found for end in range(len(names))}
+    left: list[Field] = []
+    for column in unknown:
+        for names in respelled.get(loose_name(column.name), ()):
+            heads = [names[:end] for end in range(len(names) + 1)]
+            if names not in split and found.keys().isdisjoint(heads):
+                found[names] = column
+                split.update(heads)
+                break
+        else:
+            left.append(column)
+    return found, left
+
+
+def _paths(type_: Object, names: Names = ()) -> Iterator[Names]:
+    for member in type_.fields:
+        yield (*names, member.name)
+        if isinstance(member.type, Object):
+            yield from _paths(member.type, (*names, member.name))

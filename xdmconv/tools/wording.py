@@ -1,0 +1,104 @@
+"""Types, constraints and values in a few words."""
+
+from collections.abc import Sequence
+
+from xdmconv.ir.types import (
+    Array,
+    Integer,
+    Json,
+    Map,
+    Number,
+    Object,
+    Ref,
+    Scalar,
+    String,
+    Type,
+    element_of,
+    type_name,
+)
+from xdmconv.text.json_writing import compact_json
+
+FEW_VALUES = 6
+
+
+def type_label(type_: Type) -> str:
+    """The XDM type, with what an array or map holds: `array of string`."""
+    if isinstance(type_, (Array, Map)):
+        return f"{type_name(type_)} of {type_label(element_of(type_))}"
+    return "recursion" if isinstance(type_, Ref) else type_name(type_)
+
+
+def innermost(path: str, type_: Type) -> tuple[str, Type]:
+    """The path and type of what lies inside any arrays and maps."""
+    while isinstance(type_, (Array, Map)):
+        path, type_ = element_path(path, type_), element_of(type_)
+    return path, type_
+
+
+def element_path(path: str, container: Array | Map) -> str:
+    return path + ("[]" if isinstance(container, Array) else "{}")
+
+
+def constraints(type_: Type, most_values: int | None = None) -> list[str]:
+    """What restricts a type's values, and those of its items, each as a phrase."""
+    phrases: list[str | None] = []
+    match type_:
+        case String():
+            phrases.append(type_.format and f"format {type_.format}")
+            phrases.append(_bounded("length", type_.min_length, type_.max_length))
+            phrases += [f"pattern {pattern}" for pattern in type_.patterns]
+        case Integer() | Number():
+            phrases.append(range_of(type_))
+            phrases.append(f"multiple of {type_.multiple_of}" if type_.multiple_of else None)
+        case Array():
+            phrases.append(_bounded("items", type_.min_items, type_.max_items))
+            phrases.append("unique" if type_.unique_items else None)
+        case Map():
+            phrases.append(_bounded("keys", type_.min_properties, type_.max_properties))
+        case Object(closed=True):
+            phrases.append("no other keys")
+    if isinstance(type_, Scalar) and type_.allowed:
+        phrases.append(f"enum {listed(type_.allowed, most_values)}")
+    elif isinstance(type_, Scalar) and type_.labels:
+        phrases.append(f"suggests {listed(list(type_.labels), most_values)}")
+    elif isinstance(type_, (Array, Map)):
+        phrases += [f"each: {inner}" for inner in constraints(element_of(type_), most_values)]
+    return [phrase for phrase in phrases if phrase]
+
+
+def range_of(type_: Integer | Number) -> str | None:
+    """`range 0..9`, or `range > 0 and <= 9` with an open end."""
+    if isinstance(type_, Integer):
+        return _bounded("range", *type_.declared_range)
+    if type_.exclusive_minimum is None and type_.exclusive_maximum is None:
+        return _bounded("range", type_.minimum, type_.maximum)
+    edges = {
+        ">=": type_.minimum,
+        ">": type_.exclusive_minimum,
+        "<=": type_.maximum,
+        "<": type_.exclusive_maximum,
+    }
+    return "range " + " and ".join(f"{sign} {at}" for sign, at in edges.items() if at is not None)
+
+
+def listed(values: Sequence[Json], most: int | None = FEW_VALUES) -> str:
+    """Values apart by commas. One is quoted only where it could be misread."""
+    shown = values if most is None or len(values) <= most + 1 else values[:most]
+    text = ", ".join(value if _is_plain(value) else compact_json(value) for value in shown)
+    return text if len(shown) == len(values) else f"{text} and {len(values) - len(shown):,} more"
+
+
+def brief(value: Json, most: int = 40) -> str:
+    """A value as JSON, cut short."""
+    text = compact_json(value)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def _is_plain(value: Json) -> bool:
+    return isinstance(value, str) and value != "" and set(' ,;"').isdisjoint(value)
+
+
+def _bounded(name: str, low: float | None, high: float | None) -> str | None:
+    if low is None:
+        return None if high is None else f"{name} <= {high}"
+    return f"{name} >= {low}" if high is None else f"{name} {low}..{high}"
