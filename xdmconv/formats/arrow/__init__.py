@@ -13,8 +13,7 @@ PARQUET_MAGIC: Final = b"PAR1"
 
 def _recognises(source: Source) -> bool:
     if source.value is not None:
-        kind = type(source.value)
-        return kind.__module__.startswith("pyarrow") and kind.__name__ == "Schema"
+        return type(source.value).__module__.startswith("pyarrow")
     try:
         return source.head(8).startswith((IPC_FILE_MAGIC, IPC_STREAM_MAGIC, PARQUET_MAGIC))
     except SourceError:

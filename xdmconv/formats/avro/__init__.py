@@ -15,10 +15,15 @@ def _recognises(source: Source) -> bool:
     text = source.preview
     if text.startswith(MAGIC.decode()):
         return True
-    # The quotes are escaped where a schema registry has wrapped the schema in a string.
-    named_type = r'"type\\?"\s*:\s*\\?"(?:record|enum|fixed)\\?"'
-    its_content = r'"(?:fields|symbols|size)\\?"\s*:\s*[\[\d]'
-    return all(re.search(each, text) for each in (r"\A\s*[{\[/]", named_type, its_content))
+    if not re.match(r"\s*[{\[/]", text):
+        return False
+    # A Kafka schema registry wraps the schema in a string.
+    if re.search(r'"schema"\s*:\s*"[{\[]', text):
+        text = text.replace('\\"', '"')
+    # Annotations may hold JSON Schema, which may hold anything, so the first type decides.
+    first = re.search(r'"type"\s*:\s*"(record|enum|fixed|object)"', text)
+    has_content = re.search(r'"(?:fields|symbols|size)"\s*:\s*[\[\d]', text)
+    return bool(first and first[1] != "object" and has_content)
 
 
 def _is_avro(value: object) -> bool:
@@ -33,7 +38,9 @@ FORMAT = Format(
     extensions=(".avsc", ".avro", ".json"),
     recognises=_recognises,
     parse=lazy("xdmconv.formats.avro.parse:parse"),
-    parse_options=(Option("select", "take the type with this name", "list", metavar="ID"),),
+    parse_options=(
+        Option("select", "take the schema with this id, title or name", "list", metavar="ID"),
+    ),
     emit=lazy("xdmconv.formats.avro.emit:emit"),
     emit_together=lazy("xdmconv.formats.avro.emit:emit_together"),
     emit_options=(

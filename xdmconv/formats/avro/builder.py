@@ -158,11 +158,8 @@ def _record_name(at: Located, facts: Facts, restorer: Restorer) -> str | None:
     """The name that the record had in XDM, unless it was edited. One named by its path had none."""
     native: str = at.full_name.rpartition(".")[2]
     annotated = facts.pop("typeName", None)
-    if (
-        at.document.is_annotated
-        and annotated is None
-        and facts.keys().isdisjoint(("id", "version"))
-    ):
+    had_a_name = annotated is not None or "id" in facts or "version" in facts
+    if at.document.is_annotated and not had_a_name:
         return None
     name = facts.get("typeTitle") if annotated is None else annotated
     if isinstance(name, str) and derives_from(native, pascal_case(name) or "Record", TYPE_NAMES):

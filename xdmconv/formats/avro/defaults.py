@@ -1,15 +1,16 @@
 """Default values, between their XDM form and Avro's."""
 
-import json
 from typing import Final
 
 from xdmconv.formats.avro.mapping import restored, stored_as
 from xdmconv.formats.avro.names import field_names
+from xdmconv.ir.errors import XdmconvError
 from xdmconv.ir.types import NO_DEFAULT, Array, Field, Json, Map, Object, Opaque, Ref, Type
+from xdmconv.text.json_reading import read_json
 from xdmconv.text.json_writing import compact_json
 
 _SAME_IN_BOTH: Final = ("string", "boolean", "float", "double")
-_UNFIT: Final = (ValueError, TypeError, AttributeError, ArithmeticError, RecursionError)
+_UNFIT: Final = (ValueError, TypeError, AttributeError, ArithmeticError, XdmconvError)
 
 
 def avro_default(type_: Type, value: Json) -> Json:
@@ -73,7 +74,7 @@ def _to_xdm(type_: Type, value: Json, opaque_as_text: bool) -> Json:
                 if (item := value.get(name, value.get(member.name))) is not None
             }
         case Opaque():
-            return json.loads(value) if opaque_as_text and isinstance(value, str) else value
+            return read_json(value, "") if opaque_as_text and isinstance(value, str) else value
         case Array() | Ref():
             return value
     node = _leaf_node(type_)

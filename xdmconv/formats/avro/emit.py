@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from xdmconv.formats.avro.mapping import label
-from xdmconv.formats.avro.names import full_name, is_namespace, namespace_of
+from xdmconv.formats.avro.names import is_namespace
 from xdmconv.formats.avro.nodes import Renderer
 from xdmconv.formats.plugin import Output
 from xdmconv.ir.errors import UsageError
@@ -14,31 +14,30 @@ from xdmconv.text.json_writing import pretty_json
 
 
 def emit(schema: Schema, *, annotations: bool = True, namespace: str | None = None) -> Output:
-    namespace = _namespace([schema], namespace)
+    _check_namespace(namespace)
     renderer = Renderer([schema], annotations, namespace)
-    (record,) = renderer.roots()
-    return Output(pretty_json(record), full_name(record["name"], namespace), renderer.losses())
+    (record,) = renderer.roots
+    return Output(pretty_json(record), renderer.reference(record["name"]), renderer.losses)
 
 
 def emit_together(
     schemas: Sequence[Schema], *, annotations: bool = True, namespace: str | None = None
 ) -> list[Output]:
     """A top-level list of records, in which each type is defined once."""
-    namespace = _namespace(schemas, namespace)
+    _check_namespace(namespace)
     renderer = Renderer(schemas, annotations, namespace)
-    content = pretty_json(renderer.roots())
-    outputs = []
-    for schema, root in zip(schemas, renderer.catalog.roots, strict=True):
-        # Where schemas refer to one another, only rendering one alone meets all of its paths.
-        alone = Renderer([schema], annotations, namespace)
-        alone.roots()
-        outputs.append(Output(content, full_name(root.name, namespace), alone.losses()))
-    return outputs
+    content = pretty_json(renderer.roots)
+    # Where schemas refer to one another, only rendering one alone meets all of its paths.
+    losses = [Renderer([schema], annotations, namespace).losses for schema in schemas]
+    return [
+        Output(content, renderer.reference(root.name), own)
+        for root, own in zip(renderer.catalog.roots, losses, strict=True)
+    ]
 
 
 def native_types(schema: Schema, **_: Json) -> dict[str, str]:
-    renderer = Renderer([schema])
-    (record,) = renderer.roots()
+    renderer = Renderer([schema], namespace="")
+    (record,) = renderer.roots
 
     def below(type_: Type, node: Json, path: str) -> Iterator[tuple[str, str]]:
         if isinstance(node, list):
@@ -58,14 +57,9 @@ def native_types(schema: Schema, **_: Json) -> dict[str, str]:
     return dict(below(schema.root, record, ""))
 
 
-def _namespace(schemas: Sequence[Schema], given: str | None) -> str:
-    """The given namespace, or else the one that all the schemas came from."""
-    if given is None:
-        origins = {namespace_of(schema.root) for schema in schemas}
-        return origins.pop() if len(origins) == 1 else ""
-    if given and not is_namespace(given):
+def _check_namespace(namespace: str | None) -> None:
+    if namespace and not is_namespace(namespace):
         raise UsageError(
-            f"{given!r} is no Avro namespace",
+            f"{namespace!r} is no Avro namespace",
             remedy="Join names of letters, digits and underscores with dots, such as com.acme.",
         )
-    return given

@@ -10,7 +10,7 @@ from xdmconv.formats.avro.mapping import (
     restored,
     stored_as,
 )
-from xdmconv.formats.avro.names import TYPE_NAMES, field_names, is_name
+from xdmconv.formats.avro.names import TYPE_NAMES, field_names, full_name, is_name, namespace_of
 from xdmconv.ir.catalog import Catalog, Definition
 from xdmconv.ir.facts import Facts, field_facts, schema_facts, type_facts
 from xdmconv.ir.ledger import Ledger
@@ -47,61 +47,70 @@ class _Scope(NamedTuple):
     """The field being rendered. Loss paths start at its record."""
 
     owner: Definition
+    namespace: str
     member: Field
     ledger: Ledger
 
 
 class Renderer:
-    """Defines each named type where it is first used, and refers to it by name afterwards."""
+    """Defines each named type where it is first used, and refers to it by name afterwards.
+
+    Without a `namespace`, records that were read from Avro keep their own.
+    """
 
     def __init__(
-        self, schemas: Sequence[Schema], annotations: bool = True, namespace: str = ""
+        self, schemas: Sequence[Schema], annotations: bool = True, namespace: str | None = None
     ) -> None:
         self.catalog = Catalog(schemas, TYPE_NAMES)
         self.defined: dict[str, Node] = {}
-        """The records and fixed types, by name."""
-        self._annotations, self._namespace = annotations, namespace
+        """The records and fixed types by name. No two share one, whatever their namespaces."""
+        self._namespaces: dict[str, str] = {}
+        # Avro cannot refer from inside a namespace to a type that has none, so it is all or none.
+        is_kept = namespace is None and all(namespace_of(schema.root) for schema in schemas)
+        self._annotations, self._namespace = annotations, None if is_kept else namespace or ""
         self._schemas = dict(zip(self.catalog.roots, schemas, strict=True))
         self._taken = {definition.name.casefold() for definition in self.catalog.definitions}
         self._losses: dict[Definition, list[Loss]] = {}
         self._unnamed: list[tuple[Node, tuple[str, str]]] = []
-
-    def roots(self) -> list[Json]:
-        """The record of each schema, after those of the schemas that it uses."""
-        nodes = [
-            self._top_level(definition)
+        self.roots = [
+            self._record(definition, "")
             for definition in self.catalog.definitions
             if definition in self._schemas
         ]
+        """The record of each schema, after those of the schemas that it uses."""
         names = assign_names([wanted for _, wanted in self._unnamed], TYPE_NAMES, self._taken)
         for (node, _), name in zip(self._unnamed, names, strict=True):
             node["name"] = name
-        return nodes
 
+    @property
     def losses(self) -> tuple[Loss, ...]:
-        """The losses of the first schema, once `roots` has run."""
+        """The losses of the first schema."""
         return tuple(self._losses[self.catalog.roots[0]])
 
-    def _top_level(self, definition: Definition) -> Json:
-        if not self._namespace:
-            return self._record(definition)
-        if definition.name in self.defined:
-            return f"{self._namespace}.{definition.name}"
-        return self._record(definition, namespace=self._namespace)
+    def reference(self, name: str, enclosing: str = "") -> str:
+        """A defined type's name, as it is written inside a namespace."""
+        namespace = self._namespaces[name]
+        return name if namespace == enclosing else full_name(name, namespace)
 
-    def _record(self, definition: Definition, **attributes: str) -> Json:
-        if definition.name in self.defined:
-            return definition.name
-        type_, ledger = definition.object, Ledger("Avro", self._annotations)
-        node: Node = {"type": "record", "name": definition.name, **attributes}
-        self.defined[definition.name] = node
+    def _record(self, definition: Definition, enclosing: str) -> Json:
+        type_, name = definition.object, definition.name
+        if name in self.defined:
+            return self.reference(name, enclosing)
+        namespace = self._namespace
+        if namespace is None:
+            namespace = namespace_of(type_) or enclosing
+        node: Node = {"type": "record", "name": name}
+        self.defined[name], self._namespaces[name] = node, namespace
+        if namespace != enclosing:
+            node["namespace"] = namespace
         if type_.description is not None:
             node["doc"] = type_.description
+        ledger = Ledger("Avro", self._annotations)
         if annotation := ledger.annotate("", self._record_facts(definition), ("closed",)):
             node[ANNOTATION] = annotation
         node["fields"] = [
-            self._field(_Scope(definition, member, ledger), name)
-            for name, member in zip(field_names(type_), type_.fields, strict=True)
+            self._field(_Scope(definition, namespace, member, ledger), field_name)
+            for field_name, member in zip(field_names(type_), type_.fields, strict=True)
         ]
         self._losses[definition] = ledger.losses
         return node
@@ -113,10 +122,12 @@ class Renderer:
         # In an annotated file, a record with neither an id nor a name was named by its path.
         if type_.name == definition.name and type_.title is None and (type_.id or schema):
             del facts["typeName"]
+        if not self._annotations and type_.id == self.reference(definition.name):
+            del facts["id"]
         return schema_facts(schema) | facts if schema else facts
 
     def _field(self, scope: _Scope, name: str) -> Node:
-        _, member, ledger = scope
+        member, ledger = scope.member, scope.ledger
         path, facts = member.name, field_facts(member, name)
         if name != path:
             ledger.report(path, "renamed", f"Avro calls it {name}")
@@ -145,7 +156,7 @@ class Renderer:
             return self._container(type_, path, scope)
         assert isinstance(type_, (Object, Ref))
         definition = self.catalog[type_]
-        node = self._record(definition)
+        node = self._record(definition, scope.namespace)
         if isinstance(type_, Object):
             scope.ledger.include(path, self._losses.get(definition, ()))
         return _Rendered(node, {})
@@ -195,12 +206,12 @@ class Renderer:
     def _fixed(self, node: Node, path: str, scope: _Scope) -> Json:
         name = node["name"]
         if self.defined.get(name) == node:
-            return name
+            return self.reference(name, scope.namespace)
         if name.casefold() in self._taken:
             self._name_later(node, name, path, scope)
         else:
             self._taken.add(name.casefold())
-            self.defined[name] = node
+            self.defined[name], self._namespaces[name] = node, scope.namespace
         return node
 
     def _name_later(self, node: Node, wanted: str, path: str, scope: _Scope) -> None:
