@@ -6,6 +6,7 @@ which returns the exit status. Only the command that is run is imported.
 
 import gc
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -19,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     from xdmconv.ir.errors import XdmconvError
 
     use_utf8()
+    # Leaving by an exception removes the temporary files.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         status: int = arguments.run(arguments)

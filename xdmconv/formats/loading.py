@@ -99,7 +99,7 @@ def detect_format(source: Source) -> str:
         if format_.parse and ending.endswith(format_.extensions):
             if _recognises(format_, source):
                 return name
-            fallback = fallback or name
+            fallback = name if name == "xdm" else fallback or name
     for name, format_ in working_formats():
         is_safe = not (format_.runs_code and source.has_content)
         if format_.parse and is_safe and _recognises(format_, source):

@@ -56,6 +56,8 @@ class Restorer:
         """
         type_ = self._retyped(path, native, facts, fits) if "type" in facts else native
         keys = [key for key in facts if key in _TYPE_KEYS and key != "ref"]
+        if facts.get("type") == "opaque" and not isinstance(type_, Opaque):
+            keys = [key for key in keys if key != "keywords"]  # they described the JSON
         if not keys:
             return type_
         said, table = type_facts(type_), TYPE_FACTS[type(type_)]
