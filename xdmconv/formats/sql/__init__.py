@@ -1,0 +1,53 @@
+"""SQL: the DDL of a table, in eight dialects."""
+
+import re
+
+from xdmconv.formats.plugin import Format, Option, lazy
+from xdmconv.formats.source import Source
+
+_DIALECTS = (
+    *("postgres", "duckdb", "sqlite", "mysql"),
+    *("spark", "databricks", "snowflake", "bigquery"),
+)
+_DIALECT = Option("dialect", "the database, on whichever side is SQL", choices=_DIALECTS)
+_TABLE = Option(
+    "table", "the table to read, or the name to give it; it may be qualified", metavar="NAME"
+)
+
+
+def _recognises(source: Source) -> bool:
+    text = source.preview
+    if re.match(r'\s*[{\["]', text):
+        return False
+    signs = r"(?i)\bCREATE\s+(?:\w+\s+){0,4}TABLE\b|\A\s*(?:--|/\*).{0,200}\bdump\b"
+    return re.search(signs, text, re.DOTALL) is not None
+
+
+FORMAT = Format(
+    summary="SQL DDL for eight databases and warehouses",
+    extensions=(".sql", ".ddl"),
+    recognises=_recognises,
+    parse=lazy("xdmconv.formats.sql.reading.parse:parse"),
+    parse_options=(
+        _DIALECT,
+        Option(
+            "from_dialect", "the source's database, where both sides are SQL", "text", _DIALECTS
+        ),
+        _TABLE,
+    ),
+    emit=lazy("xdmconv.formats.sql.writing.emit:emit"),
+    emit_together=lazy("xdmconv.formats.sql.writing.emit:emit_together"),
+    emit_options=(
+        _DIALECT,
+        Option(
+            "layout",
+            "objects as structs, as one column for each field, or as JSON "
+            "(default: nested where the database has structs, else flat)",
+            choices=("nested", "flat", "json"),
+        ),
+        _TABLE,
+        Option("if_not_exists", "write CREATE TABLE IF NOT EXISTS", "flag"),
+        Option("primary_key", "the dotted path of each key field", "list", metavar="FIELD"),
+    ),
+    native_types=lazy("xdmconv.formats.sql.writing.emit:native_types"),
+)

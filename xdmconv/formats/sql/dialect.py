@@ -1,0 +1,113 @@
+"""What the table of a dialect says. The defaults are standard SQL with no limits."""
+
+import re
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from xdmconv.ir.naming import NameRules
+from xdmconv.ir.patterns import Flavour
+
+
+class Nesting(NamedTuple):
+    """Native containers, each as the text before and after what it holds."""
+
+    struct: tuple[str, str]
+    array: tuple[str, str]
+    map: tuple[str, str] | None
+    separator: str = " "
+    """Between a struct field's name and its type."""
+    not_null: bool = False
+    """Whether NOT NULL on a struct field is enforced, and only when the struct is there."""
+    comments: bool = False
+    arrays_are_modes: bool = False
+    """Whether an array is a repeated field: it is never NOT NULL, and cannot hold arrays."""
+    max_depth: int | None = None
+    max_fields: int | None = None
+    """Within one column."""
+
+
+class Checking(NamedTuple):
+    """How CHECK constraints are written."""
+
+    placement: Literal["inline", "named", "altered"]
+    functions: Mapping[str, str]
+    """The function for each job that the database can do in a CHECK."""
+    regex: Flavour | None = None
+    subscripts: bool = False
+    """Whether a struct field is `a['b']`, rather than `a.b`."""
+    binary_comparison: bool = False
+    """Whether text must be cast to bytes to be compared exactly."""
+    null_fails: bool = False
+    """Whether a condition that gives NULL refuses the row."""
+    guarded: frozenset[str] = frozenset()
+    """The types whose stand-in needs a CHECK to refuse other values."""
+    json_kinds: tuple[str, str] = ("array", "object")
+
+
+class Comments(NamedTuple):
+    """How descriptions are written."""
+
+    syntax: Literal["statement", "clause", "option"]
+    max_column: int | None = None
+    max_table: int | None = None
+    unwritable: str = r"\x00"
+    """The inside of a regex set."""
+
+
+class Lexis(NamedTuple):
+    """How a script spells its names, strings and comments."""
+
+    name_quotes: str = '"'
+    backslashes: bool = False
+    """Whether a backslash in a string starts an escape."""
+    unicode_escapes: bool = False
+    line_comments: tuple[str, ...] = ("--",)
+    dollar_quotes: bool = False
+    prefixed_strings: bool = False
+    """Whether raw and triple-quoted strings exist."""
+    lowers_names: bool = False
+    """Whether an unquoted name stands for its lower-case form."""
+    keywords: frozenset[str] | None = None
+    """The only names that are quoted, where quoting a name makes it awkward to query."""
+
+
+class Dialect(NamedTuple):
+    name: str
+    title: str
+    types: Mapping[str, str]
+    """The column type for each XDM scalar type, and for "json"."""
+    kinds: Mapping[str, str]
+    """What each of the database's type names is read as; see `column_types`."""
+    names: NameRules
+    lexis: Lexis
+    signs: str
+    """A regex for text that only this database's scripts hold."""
+    sized_text: tuple[str, int] | None = None
+    """The text type that enforces a maximum length, and the largest length it is used for."""
+    nesting: Nesting | None = None
+    checking: Checking | None = None
+    comments: Comments | None = None
+    not_null: bool = True
+    keys: Literal["enforced", "informational"] | None = "enforced"
+    defaults: frozenset[str] = frozenset()
+    """Which of "json" and "array" columns can have a default."""
+    casts_dates: bool = False
+    max_columns: int | None = None
+    innodb: bool = False
+    """Whether rows, keys and defaults have InnoDB's limits."""
+    table_options: str = ""
+    options_for_defaults: str = ""
+
+    def can_write(self, text: str) -> bool:
+        """Whether a string literal can hold the text, and give it back from a file."""
+        return self.lexis.backslashes or not ("\0" in text or "\r" in text)
+
+    def comment_for(self, description: str | None, of_table: bool = False) -> str | None:
+        """As much of a description as the database's own comment can hold."""
+        if not description or self.comments is None:
+            return None
+        text = description
+        if not (text.isascii() and text.isprintable()):
+            text = re.sub(f"[{self.comments.unwritable}]", "?", re.sub(r"\r\n?", "\n", text))
+        limit = self.comments.max_table if of_table else self.comments.max_column
+        return text if limit is None or len(text) <= limit else text[: limit - 3] + "..."

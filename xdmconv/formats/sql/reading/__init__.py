@@ -1,0 +1,1 @@
+"""From DDL to schemas: tokens, statements, tables, and then XDM types."""

@@ -1,0 +1,1 @@
+"""From a schema to DDL: one emitter that reads the table of a dialect."""

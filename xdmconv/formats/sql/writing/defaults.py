@@ -1,0 +1,54 @@
+"""Defaults as SQL values."""
+
+from sqlglot import exp
+
+from xdmconv.formats.sql.dialect import Dialect
+from xdmconv.formats.sql.moments import in_utc
+from xdmconv.formats.sql.writing.shapes import Shape
+from xdmconv.formats.sql.writing.syntax import literal
+from xdmconv.ir.types import (
+    Array,
+    Boolean,
+    Date,
+    DateTime,
+    Field,
+    Integer,
+    Json,
+    Map,
+    Number,
+    Object,
+    String,
+)
+from xdmconv.text.json_writing import compact_json
+
+
+def default_value(member: Field, shape: Shape, dialect: Dialect) -> tuple[exp.Expr, Json] | None:
+    """The DEFAULT of a column and the value that it reads back as; None if it cannot have one."""
+    type_, value = member.type, member.default
+    if isinstance(type_, (Date, DateTime)):
+        return _moment(member, shape, dialect)
+    if shape.is_json:
+        tree = literal(compact_json(value)) if "json" in dialect.defaults else None
+    elif isinstance(type_, Array):
+        is_plain = isinstance(type_.items, (String, Integer, Number, Boolean)) or not value
+        is_possible = is_plain and "array" in dialect.defaults and not type_.items.origin
+        tree = literal(value) if is_possible else None
+    else:
+        # Text that stands for bytes, a UUID or a time may be no literal of that type.
+        is_foreign = isinstance(type_, String) and type_.origin and "origin" not in shape.facts
+        tree = None if isinstance(type_, (Object, Map)) or is_foreign else literal(value)
+    if tree is None or not all(dialect.can_write(text.name) for text in tree.find_all(exp.Literal)):
+        return None
+    needs_parentheses = dialect.innodb and (shape.is_json or shape.opening.endswith("TEXT"))
+    return exp.Paren(this=tree) if needs_parentheses else tree, value
+
+
+def _moment(member: Field, shape: Shape, dialect: Dialect) -> tuple[exp.Expr, Json] | None:
+    value = member.default if isinstance(member.type, Date) else in_utc(member.default)
+    if value is None:
+        return None
+    has_no_offsets = dialect.innodb or member.type.origin is not None
+    tree = literal(value.replace("T", " ").rstrip("Z") if has_no_offsets else value)
+    if dialect.casts_dates:
+        tree = exp.Cast(this=tree, to=exp.DataType(this=exp.DType.USERDEFINED, kind=shape.opening))
+    return tree, value

@@ -1,0 +1,72 @@
+"""The primary key of a table: finding its fields, and making them fit for a key."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from xdmconv.formats.sql.dialect import Dialect
+from xdmconv.formats.sql.writing import innodb
+from xdmconv.formats.sql.writing.layout import Names
+from xdmconv.ir.errors import UsageError
+from xdmconv.ir.ledger import Ledger
+from xdmconv.ir.schema import Schema, field_at
+from xdmconv.ir.types import Array, Field, Map, Object, Opaque, Ref, String
+from xdmconv.text.suggestions import did_you_mean
+
+_USUAL_KEY_LENGTH = 255
+
+
+def with_requested_key(schema: Schema, requested: Sequence[str]) -> Schema:
+    """Each entry is a dotted path, `/a/b` as a descriptor has it, or a list with commas."""
+    if not requested:
+        return schema
+    known = _column_paths(schema.root, ())
+    entries = [
+        part.strip()
+        for text in requested
+        for part in ([text] if text in known else text.split(","))
+    ]
+    paths = []
+    for entry in entries:
+        path = known.get(entry) or known.get(entry.strip("/").replace("/", "."))
+        if path is None:
+            raise UsageError(
+                f"the primary key {entry!r} is no scalar field of {schema.name}",
+                file=schema.provenance.file,
+                remedy=did_you_mean(entry, known),
+            )
+        paths.append(path)
+    return replace(schema, primary_key=tuple(dict.fromkeys(paths)))
+
+
+def _is_scalar(member: Field | None) -> bool:
+    return member is not None and not isinstance(member.type, (Object, Array, Map, Ref, Opaque))
+
+
+def _column_paths(parent: Object, path: Names) -> dict[str, Names]:
+    found: dict[str, Names] = {}
+    for member in parent.fields:
+        names = (*path, member.name)
+        if isinstance(member.type, Object):
+            found = _column_paths(member.type, names) | found
+        elif _is_scalar(member):
+            found[".".join(names)] = names
+    return found
+
+
+def native_key(schema: Schema, dialect: Dialect) -> tuple[Names, ...]:
+    """The key, if the database can declare it."""
+    is_possible = all(_is_scalar(field_at(schema.root, path)) for path in schema.primary_key)
+    return schema.primary_key if dialect.keys and is_possible else ()
+
+
+def as_key_column(member: Field, path: str, parts: int, dialect: Dialect, ledger: Ledger) -> Field:
+    """The field as its key column has it. `parts` is the number of columns in the key."""
+    type_ = member.type
+    if not (dialect.innodb and isinstance(type_, String)):
+        return member
+    longest = innodb.KEY_CHARACTERS // parts
+    if type_.max_length and type_.max_length <= longest:
+        return member
+    length = max(min(longest, type_.max_length or _USUAL_KEY_LENGTH), type_.min_length or 0)
+    ledger.report(path, "narrowed", f"a {dialect.title} key limits it to {length} characters")
+    return replace(member, type=replace(type_, max_length=length))

@@ -1,0 +1,241 @@
+"""How a value is stored: its SQL type, its conditions, and the facts that those leave unsaid."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from sqlglot import exp
+
+from xdmconv.formats.sql.annotations import spell_facts
+from xdmconv.formats.sql.column_types import implied_facts, integer_width, read_spelling, spell_type
+from xdmconv.formats.sql.dialect import Dialect, Nesting
+from xdmconv.formats.sql.writing.checks import Conditions
+from xdmconv.formats.sql.writing.json_notes import JsonNotes, Notes, element_step
+from xdmconv.formats.sql.writing.layout import Layout, Names
+from xdmconv.formats.sql.writing.syntax import call
+from xdmconv.ir.facts import Facts, type_facts
+from xdmconv.ir.ledger import Ledger
+from xdmconv.ir.types import (
+    RANGES,
+    Array,
+    DateTime,
+    Integer,
+    Map,
+    Object,
+    Opaque,
+    Ref,
+    String,
+    Type,
+    element_of,
+    type_name,
+)
+
+Line: TypeAlias = tuple[str, str]
+"""Some SQL and the comment after it. Either may be empty."""
+
+
+class Site(NamedTuple):
+    """Where a value is."""
+
+    path: str
+    names: Names
+    subject: Callable[[], exp.Expr] | None
+    """Gives the value as a CHECK refers to it; None where none can."""
+    is_element: bool = False
+    """Whether the subject is the whole list that the value is in."""
+    depth: int = 0
+
+
+@dataclass(slots=True)
+class Shape:
+    opening: str
+    """The whole type, or the text before the fields of the struct in it."""
+    facts: Facts
+    enforced: set[str] = field(default_factory=set)
+    conditions: list[exp.Expr] = field(default_factory=list)
+    notes: Notes = field(default_factory=list)
+    members: list[list[Line]] = field(default_factory=list)
+    closing: str = ""
+    is_json: bool = False
+
+
+class Shapes:
+    def __init__(
+        self, layout: Layout, ledger: Ledger, members_of: Callable[[Object, Site], list[list[Line]]]
+    ) -> None:
+        self.dialect: Dialect = layout.dialect
+        self.layout, self.ledger, self.members_of = layout, ledger, members_of
+        self.json_notes = JsonNotes()
+        self.types: dict[str, str] = {}
+
+    def of(self, type_: Type, site: Site) -> Shape:
+        nesting = self.layout.nesting
+        if not isinstance(type_, (Object, Array, Map, Opaque, Ref)):
+            shape = self._scalar(type_, site)
+        elif isinstance(type_, (Opaque, Ref)):
+            shape = self._json(type_, site, None)
+        elif site.names in self.layout.folded:
+            shape = self._json(type_, site, f"to keep within {self.dialect.title}'s size limits")
+        elif nesting is None:
+            has_types = self.dialect.nesting or isinstance(type_, Object)
+            reason = "in this layout" if has_types else f"in {self.dialect.title}"
+            shape = self._json(type_, site, reason)
+        elif nesting.max_depth and site.depth + _levels_needed(type_, nesting) > nesting.max_depth:
+            shape = self._json(type_, site, f"past {self.dialect.title}'s deepest nesting")
+        elif isinstance(type_, Object):
+            members = self.members_of(type_, site)
+            shape = Shape(nesting.struct[0], type_facts(type_, "object"), members=members)
+            shape.closing = nesting.struct[1]
+        else:
+            shape = self._container(type_, site, nesting)
+        self.types[site.path] = shape.opening + (f"...{shape.closing}" if shape.members else "")
+        return shape
+
+    def _check(self, shape: Shape, site: Site, add: Callable[[Conditions], None]) -> None:
+        checking = self.dialect.checking
+        if checking and site.subject:
+            found = Conditions(self.dialect, checking, site.subject(), shape.facts, shape.enforced)
+            add(found)
+            if condition := found.combined(site.is_element):
+                shape.conditions.append(condition)
+
+    def _json(self, type_: Type, site: Site, reason: str | None) -> Shape:
+        name = type_name(type_)
+        shape = Shape(self.dialect.types["json"], type_facts(type_), is_json=True)
+        if reason:
+            self.ledger.report(site.path, "opaque", f"the {name} is stored as JSON {reason}")
+        shape.notes = self.json_notes.inside(type_, site.path, self.ledger)
+        if not site.is_element:
+            self._check(shape, site, lambda conditions: conditions.of_json(name))
+        return shape
+
+    def _container(self, type_: Array | Map, site: Site, nesting: Nesting) -> Shape:
+        step, (opening, closing) = element_step(type_), _brackets(type_, nesting)
+        is_wrapped = _is_wrapped(type_, nesting)
+        depth = site.depth + is_wrapped
+        inner_site = Site(site.path + step, site.names, self._elements(type_, site), True, depth)
+        inner = self.of(element_of(type_), inner_site)
+        if is_wrapped:
+            what = "a map" if isinstance(type_, Map) else "an array of arrays"
+            message = f"{self.dialect.title} lacks {what}, so it is wrapped in an array of structs"
+            self.ledger.report(site.path, "renamed", message)
+        if is_wrapped and isinstance(type_, Array):
+            inner.facts = {"type": type_name(type_.items), **inner.facts}
+        facts = type_facts(type_, "array" if nesting.map is None else type_name(type_))
+        shape = Shape(opening + inner.opening, facts, members=inner.members)
+        if inner.members:
+            shape.closing = inner.closing + closing
+        else:
+            shape.opening += closing
+        if kept := self.ledger.annotate(inner_site.path, inner.facts, inner.enforced):
+            shape.notes.append((step, spell_facts(kept)))
+        shape.notes += [(step + below, text) for below, text in inner.notes]
+        if not site.is_element and isinstance(type_, Map):
+            self._check(shape, site, Conditions.of_map)
+        elif not site.is_element:
+            is_plain = not (inner.members or inner.is_json)
+            self._check(shape, site, lambda conditions: conditions.of_array(is_plain))
+        shape.conditions += inner.conditions
+        return shape
+
+    def _elements(self, type_: Array | Map, site: Site) -> Callable[[], exp.Expr] | None:
+        subject, checking = site.subject, self.dialect.checking
+        if not subject or site.is_element or not checking or "values" not in checking.functions:
+            return None
+        if isinstance(type_, Array):
+            return subject
+        return lambda: call(checking.functions["values"], subject())
+
+    def _scalar(self, type_: Type, site: Site) -> Shape:
+        dialect, name = self.dialect, type_name(type_)
+        spelling = spell_type(dialect, type_)
+        native = read_spelling(dialect, spelling)
+        is_guarded = dialect.checking is not None and name in dialect.checking.guarded
+        is_stand_in = native.origin is not None and spelling in dialect.types.values()
+        is_stand_in &= native.origin != type_.origin
+        facts = type_facts(
+            type_, None if is_stand_in else name if is_guarded else type_name(native)
+        )
+        if not is_stand_in:
+            _remove_said(facts, native)
+        shape = Shape(spelling, facts)
+        repeated: Facts = {}
+        if isinstance(type_, Integer):
+            repeated = self._integer(type_, native, is_stand_in, shape, site)
+        elif isinstance(type_, String) and isinstance(native, String):
+            if native.max_length and implied_facts(dialect, type_) == {
+                "maxLength": native.max_length
+            }:
+                shape.facts = {"type": name, **facts}
+                repeated = {"maxLength": type_.max_length} if type_.max_length else {}
+        elif isinstance(type_, DateTime) and is_stand_in:
+            self.ledger.report(site.path, "unenforced", f"{spelling} has no time zone: store UTC")
+        if shape.facts or is_guarded:
+            add = Conditions.of_each_element if site.is_element else lambda c: c.of_scalar(name)
+            self._check(shape, site, add)
+        shape.facts |= repeated
+        shape.enforced |= repeated.keys()
+        return shape
+
+    def _integer(
+        self, type_: Integer, native: Type, is_stand_in: bool, shape: Shape, site: Site
+    ) -> Facts:
+        """Put the bounds to check in the shape's facts. Gives those that the annotation repeats."""
+        assert isinstance(native, Integer)
+        self.ledger.report_storage(site.path, type_)
+        edges, facts = implied_facts(self.dialect, type_), shape.facts
+        floor, ceiling = RANGES[type_.storage]
+        is_wider = is_stand_in or native.width != type_.storage
+        if not (self.dialect.checking and site.subject):
+            if is_wider:
+                message = f"stored as {shape.opening}, which holds more than a {type_.width}"
+                self.ledger.report(site.path, "widened", message)
+            return {}
+        if type_.width in ("byte", "short") and not is_wider and edges.items() <= facts.items():
+            del facts["minimum"], facts["maximum"]
+        outside = [key for key in _BOUNDS if not floor <= facts.get(key, 0) <= ceiling]
+        repeated = {key: facts.pop(key) for key in outside}
+        declared = dict(facts)
+        is_open = bool(repeated) or None in type_.declared_range
+        for (key, edge), checked in zip(edges.items(), type_.range, strict=True):
+            if is_wider and checked == edge and key not in facts:
+                facts[key], is_open = edge, True
+        facts.pop("type", None)
+        inferred = integer_width(self.dialect, native, *type_.range)
+        is_plain_int = type_.width == "int" and not is_wider
+        if is_stand_in or inferred != type_.width or (is_open and not is_plain_int):
+            shape.facts = {"type": type_.width, **facts}
+            edges = dict(zip(edges, RANGES[type_.width], strict=True))
+            repeated |= {key: edge for key, edge in edges.items() if declared.get(key) == edge}
+        return repeated
+
+
+_BOUNDS = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum")
+
+
+def _remove_said(facts: Facts, native: Type) -> None:
+    """Take out what the column's type says by itself, such as VARCHAR's length."""
+    if native.origin:
+        facts.pop("origin", None)
+    elif not (isinstance(native, String) and native.max_length):
+        return
+    for key, value in type_facts(native).items():
+        if key != "type" and facts.get(key) == value:
+            del facts[key]
+
+
+def _is_wrapped(type_: Array | Map, nesting: Nesting) -> bool:
+    return nesting.arrays_are_modes and (
+        isinstance(type_, Map) or isinstance(type_.items, (Array, Map))
+    )
+
+
+def _levels_needed(type_: Object | Array | Map, nesting: Nesting) -> int:
+    return 1 if isinstance(type_, Object) else _is_wrapped(type_, nesting)
+
+
+def _brackets(type_: Array | Map, nesting: Nesting) -> tuple[str, str]:
+    if not _is_wrapped(type_, nesting):
+        return nesting.map if nesting.map and isinstance(type_, Map) else nesting.array
+    fields = "key STRING NOT NULL, value " if isinstance(type_, Map) else "items "
+    return nesting.array[0] + nesting.struct[0] + fields, nesting.struct[1] + nesting.array[1]
