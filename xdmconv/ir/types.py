@@ -208,6 +208,7 @@ class Extent(NamedTuple):
     levels: int = 0
     nesting: int = 0
     """Like `levels`, but arrays and maps count too."""
+    is_recursive: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,6 +232,7 @@ class Object(_Type):
             len(inner) + sum(extent.fields for extent in inner),
             1 + max((extent.levels for extent in inner), default=0),
             1 + max((extent.nesting for extent in inner), default=0),
+            any(extent.is_recursive for extent in inner),
         )
 
 
@@ -278,9 +280,9 @@ def extent_of(type_: Type) -> Extent:
     if isinstance(type_, Object):
         return type_.extent
     if isinstance(type_, (Array, Map)):
-        fields, levels, nesting = extent_of(element_of(type_))
-        return Extent(fields, levels, nesting + 1)
-    return _LEAF
+        inner = extent_of(element_of(type_))
+        return inner._replace(nesting=inner.nesting + 1)
+    return Extent(is_recursive=True) if isinstance(type_, Ref) else _LEAF
 
 
 def element_of(container: Array | Map) -> Type:

@@ -36,6 +36,7 @@ from xdmconv.ir.types import (
 )
 from xdmconv.ir.values import contradiction
 
+_ALTERS_A_TYPE = OF_THE_TYPE | {"allOf"}
 _SomeType = TypeVar("_SomeType", bound=Type)
 
 
@@ -52,6 +53,8 @@ class Builder:
         self._workspace, self._standard, self._defaults = workspace, standard, defaults
         self._resolver = Resolver(index, workspace.fault)
         self._objects = SharedObjects()
+        # Most fields of a large schema are references to a few types.
+        self._by_target: dict[Hashable, tuple[Object, list[Loss]]] = {}
         # Shapes hold the addresses of nodes, so those made while renaming must stay alive.
         self._alive: list[Member] = []
         self._containers: list[tuple[int, ...]] = []
@@ -79,12 +82,26 @@ class Builder:
             raise too_deep((declarations or [wrapped[0].part])[0].document.bundle.file)
         self._nesting += 1
         try:
+            target = None if wrapped else self._plain_target(declarations)
+            if known := self._by_target.get(target):
+                self._losses += losses_under(path, known[1])
+                return Built(known[0], notes_of(declarations))
             return self._type(Statements(self._resolver.expand(declarations)), wrapped, path)
         except SchemaError as error:
             self._workspace.fault(error)
             return Built(UNREAD, {})
         finally:
             self._nesting -= 1
+
+    def _plain_target(self, declarations: list[Part]) -> Hashable:
+        """What a lone `$ref` leads to, if nothing beside it changes the type; else None."""
+        if len(declarations) != 1 or "$ref" not in (node := declarations[0].node):
+            return None
+        is_a_type = declarations[0].is_standalone or "meta:referencedFrom" in node
+        if is_a_type or not _ALTERS_A_TYPE.isdisjoint(node):
+            return None
+        target = self._resolver.follow(declarations[0])
+        return target and _reading(target)
 
     def _type(self, stated: Statements, wrapped: Sequence[Member], path: str) -> Built:
         json_type = stated.json_type()
@@ -221,6 +238,9 @@ class Builder:
         for extent in (type_.extent, Extent(self._fields_built)):
             check_extent(extent, first.document.bundle.file, f"#{first.pointer}")
         self._losses += losses_under(path, losses)
+        is_reusable = type_.fields and not type_.extent.is_recursive and not stated.nullable
+        if is_reusable and named and (target := self._plain_target(named.referrers)):
+            self._by_target[target] = type_, losses
         if type_.fields or is_root:
             return Built(type_, notes, stated.nullable)
         return Built(_free_form(type_), notes_of(parts), stated.nullable)
@@ -274,10 +294,7 @@ def _reading(part: Part) -> Hashable:
 
 
 def _free_form(empty: Object) -> Opaque:
-    keywords = {key: value for key, value in empty.keywords.items() if key in _KEPT_ON_A_TYPE}
+    keywords = {key: value for key, value in empty.keywords.items() if key in _ALTERS_A_TYPE}
     if empty.closed:
         keywords["additionalProperties"] = False
     return Opaque(keywords={"type": "object", **keywords}, origin=empty.origin)
-
-
-_KEPT_ON_A_TYPE = OF_THE_TYPE | {"allOf"}

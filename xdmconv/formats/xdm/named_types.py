@@ -8,7 +8,6 @@ from xdmconv.formats.xdm.notes import notes_of
 from xdmconv.formats.xdm.parts import Part, Resolver
 from xdmconv.ir.types import Object
 
-_DEFINITION = re.compile(r"/(?:definitions|\$defs)/([^/]+)$")
 _GENERATED_ID = re.compile("[0-9a-f]{16,}")
 
 
@@ -42,8 +41,8 @@ class NamedType(NamedTuple):
         )
 
     def _name(self, title: str | None) -> str | None:
-        if definition := _DEFINITION.search(self.part.pointer):
-            return definition.group(1).replace("~1", "/").replace("~0", "~")
+        if name := self.part.definition_name:
+            return name
         last_step = re.split("[/#:]", self.id)[-1].removesuffix(".json").removesuffix(".schema")
         if title or (last_step and not _GENERATED_ID.fullmatch(last_step)):
             return title or last_step
@@ -57,12 +56,11 @@ def named_type(
     if is_root:
         return NamedType(parts[0], parts, [])
     for part in parts:
-        is_standalone = part.is_resource or _DEFINITION.search(part.pointer) is not None
-        if (is_standalone or "meta:referencedFrom" in part.node) and part.only is None:
+        if (part.is_standalone or "meta:referencedFrom" in part.node) and part.only is None:
             inside = resolver.expand([part])
             nodes = {id(inner.node) for inner in inside}
             if all(id(shaper.node) in nodes for shaper in shaping):
-                if not is_standalone:
+                if not part.is_standalone:
                     return NamedType(part, [], parts)
                 return NamedType(part, inside, [p for p in parts if id(p.node) not in nodes])
         if shaping and part is shaping[0]:

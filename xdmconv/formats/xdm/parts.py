@@ -40,6 +40,18 @@ class Part(NamedTuple):
         return self.node is self.document.node
 
     @property
+    def definition_name(self) -> str | None:
+        holder, _, name = self.pointer.rpartition("/")
+        if not holder.endswith(("/definitions", "/$defs")):
+            return None
+        return name.replace("~1", "/").replace("~0", "~")
+
+    @property
+    def is_standalone(self) -> bool:
+        """Whether it is a whole resource or definition, and not written in place."""
+        return self.is_resource or self.definition_name is not None
+
+    @property
     def place(self) -> Place:
         return Place(self.document.bundle.file, f"#{self.pointer}", self.resource)
 
