@@ -92,10 +92,16 @@ DUCKDB: Final = Dialect(
     checking=Checking(
         "inline",
         {
-            "length": "LENGTH", "size": "LENGTH", "map size": "CARDINALITY",
-            "values": "MAP_VALUES", "smallest": "LIST_MIN", "largest": "LIST_MAX",
-            "all among": "LIST_HAS_ALL", "distinct size": "LIST_UNIQUE",
-            "json kind": "JSON_TYPE", "json size": "JSON_ARRAY_LENGTH",
+            "length": "LENGTH",
+            "size": "LENGTH",
+            "map size": "CARDINALITY",
+            "values": "MAP_VALUES",
+            "smallest": "LIST_MIN",
+            "largest": "LIST_MAX",
+            "all among": "LIST_HAS_ALL",
+            "distinct size": "LIST_UNIQUE",
+            "json kind": "JSON_TYPE",
+            "json size": "JSON_ARRAY_LENGTH",
         },
         RE2,
         subscripts=True,
@@ -147,8 +153,10 @@ MYSQL: Final = Dialect(
     checking=Checking(
         "named",
         {
-            "length": "CHAR_LENGTH", "search": "REGEXP_INSTR",
-            "json kind": "JSON_TYPE", "json size": "JSON_LENGTH",
+            "length": "CHAR_LENGTH",
+            "search": "REGEXP_INSTR",
+            "json kind": "JSON_TYPE",
+            "json size": "JSON_LENGTH",
         },
         _ICU_AND_PCRE,
         binary_comparison=True,
@@ -192,8 +200,12 @@ DATABRICKS: Final = SPARK._replace(
     checking=Checking(
         "altered",
         {
-            "length": "LENGTH", "size": "SIZE", "map size": "SIZE",
-            "values": "MAP_VALUES", "smallest": "ARRAY_MIN", "largest": "ARRAY_MAX",
+            "length": "LENGTH",
+            "size": "SIZE",
+            "map size": "SIZE",
+            "values": "MAP_VALUES",
+            "smallest": "ARRAY_MIN",
+            "largest": "ARRAY_MAX",
         },
         _JAVA,
         null_fails=True,

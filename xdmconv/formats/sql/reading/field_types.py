@@ -1,0 +1,248 @@
+"""The XDM type of a value: from its SQL type, then its CHECKs, then its annotation."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Final, NamedTuple
+
+from xdmconv.formats.sql.annotations import Step, Steps
+from xdmconv.formats.sql.column_types import (
+    ColumnType,
+    Reading,
+    implied_facts,
+    integer_width,
+    read_type,
+    stores,
+)
+from xdmconv.formats.sql.dialect import Dialect
+from xdmconv.formats.sql.reading.constraining import constrained
+from xdmconv.formats.sql.reading.definitions import EnumOf, ListOf, MapOf, Member, SqlType, StructOf
+from xdmconv.formats.sql.reading.notes import Annotation
+from xdmconv.formats.sql.reading.rulebook import Rulebook
+from xdmconv.ir.facts import TYPE_FACTS, Facts, is_texts
+from xdmconv.ir.losses import child_path
+from xdmconv.ir.patterns import translate
+from xdmconv.ir.restore import BLANK_TYPES, Restorer
+from xdmconv.ir.types import (
+    Array,
+    Boolean,
+    Date,
+    DateTime,
+    Field,
+    Integer,
+    Map,
+    Object,
+    Opaque,
+    Place,
+    Ref,
+    String,
+    Type,
+    type_name,
+)
+
+_FREE_OBJECT: Final = Opaque(keywords={"type": "object"})
+_GUARDED: Final[dict[str, Type]] = {
+    "date": Date(),
+    "date-time": DateTime(),
+    "json": Opaque(),
+    "array": Array(items=Opaque()),
+    "object": _FREE_OBJECT,
+}
+_JSON_KINDS: Final = {
+    "array": "array",
+    "map": "object",
+    "object": "object",
+    "opaque": "",
+    "ref": "",
+}
+
+
+class Spot(NamedTuple):
+    """Where a value is: for losses, for its rules, and in the file."""
+
+    path: str
+    steps: Steps
+    place: Place
+
+    def at(self, step: Step) -> "Spot":
+        return Spot(self.path + step.value, (*self.steps, step), self.place)
+
+
+class FieldTypes:
+    def __init__(
+        self,
+        dialect: Dialect,
+        rules: Rulebook,
+        restorer: Restorer,
+        fields_of: Callable[[StructOf, Spot], tuple[Field, ...]],
+    ) -> None:
+        self.dialect, self.rules, self.restorer = dialect, rules, restorer
+        self.fields_of = fields_of
+
+    def of(self, type_: SqlType, spot: Spot, annotation: Annotation) -> Type:
+        if isinstance(type_, Member):
+            self.rules.add(type_.constraints, spot.steps)
+            return self.of(type_.type, spot, annotation)
+        type_ = self._unwrapped(type_, annotation.facts.get("type"))
+        if isinstance(type_, ColumnType):
+            return self._column(type_, spot, annotation)
+        native = self._constrained(self._composite(type_, spot, annotation), spot)
+        self._report_unused(annotation, spot.path)
+        return self.restorer.type(spot.path, native, annotation.facts, lambda _: False)
+
+    def _unwrapped(self, type_: SqlType, wanted: object) -> SqlType:
+        """Undo the structs that stand in for a map, or for an array in an array."""
+        if isinstance(type_, StructOf) and wanted in ("array", "map") and len(type_.members) == 1:
+            return self._unwrapped(type_.members[0].type, wanted)
+        if wanted == "map" and isinstance(type_, ListOf) and isinstance(type_.items, StructOf):
+            entry = type_.items.members
+            if [member.name for member in entry] == ["key", "value"]:
+                return MapOf(entry[0].type, entry[1].type)
+        return type_
+
+    def _composite(
+        self, type_: EnumOf | ListOf | MapOf | StructOf, spot: Spot, annotation: Annotation
+    ) -> Type:
+        if isinstance(type_, EnumOf):
+            return String(enum=tuple(dict.fromkeys(type_.values)) or None)
+        if isinstance(type_, StructOf):
+            fields = self.fields_of(type_, spot)
+            return Object(fields=fields, name=type_.name) if fields else _FREE_OBJECT
+        step = Step.ITEMS if isinstance(type_, ListOf) else Step.VALUES
+        element = type_.items if isinstance(type_, ListOf) else type_.values
+        inner = self.of(element, spot.at(step), annotation.inside.pop(step, Annotation()))
+        if isinstance(type_, ListOf):
+            return Array(items=inner, min_items=type_.size, max_items=type_.size)
+        keys = read_type(self.dialect, type_.keys) if isinstance(type_.keys, ColumnType) else None
+        if keys != Reading(String()):
+            self.restorer.report(spot.path, "widened", "the keys of a map become any strings")
+        return Map(values=inner)
+
+    def _column(self, column: ColumnType, spot: Spot, annotation: Annotation) -> Type:
+        facts, wanted = annotation.facts, str(annotation.facts.get("type"))
+        stored, loss = read_type(self.dialect, column) or _unknown(column)
+        native, kinds = self._guarded(stored, spot)
+        is_json = (
+            isinstance(stored, Opaque) or "json" in kinds or stores(self.dialect, "json", stored)
+        )
+        if is_json and wanted in _JSON_KINDS and kinds <= {"json", _JSON_KINDS[wanted]}:
+            native, loss = self._outline(wanted, spot, annotation), None
+        elif stored.origin and wanted in BLANK_TYPES and stores(self.dialect, wanted, stored):
+            native, loss = BLANK_TYPES[type_name(stored)], None
+        elif isinstance(native, (Opaque, Array)):
+            loss = loss or ("opaque", f"{column} holds any JSON, which no XDM type describes")
+        if loss:
+            self.restorer.report(spot.path, *loss)
+        native = self._constrained(native, spot, facts)
+        if isinstance(native, Integer) and isinstance(stored, Integer) and "type" not in facts:
+            width = integer_width(self.dialect, stored, *native.declared_range)
+            native = replace(native, width=width) if width != native.width else native
+        if wanted == type_name(native) or (wanted in BLANK_TYPES and isinstance(native, Integer)):
+            native = self._without_implied(native, wanted, facts)
+
+        def fits(candidate: Type) -> bool:
+            if isinstance(candidate, (Opaque, Ref)):
+                return is_json and native == Opaque()
+            name = candidate.storage if isinstance(candidate, Integer) else type_name(candidate)
+            return not kinds and stores(self.dialect, name, stored)
+
+        self._report_unused(annotation, spot.path)
+        restored = self.restorer.type(spot.path, native, facts, fits)
+        return self.restorer.bounded(spot.path, restored, facts)
+
+    def _guarded(self, stored: Type, spot: Spot) -> tuple[Type, set[str]]:
+        """The type that a stand-in holds by its CHECK, and the kinds that the CHECK names."""
+        native, kinds = stored, set()
+        for rule, condition in self.rules.take(spot.steps, ("kind",)):
+            meant = _GUARDED[rule.value]
+            if stored == String() or (isinstance(stored, Opaque) and "date" not in rule.value):
+                native = meant if native == stored or rule.value != "json" else native
+                kinds |= {rule.value} if "date" in rule.value else {rule.value, "json"}
+            elif type(meant) is not type(stored):
+                self.rules.refuse(rule, condition)
+        return native, kinds
+
+    def _constrained(self, native: Type, spot: Spot, facts: Facts | None = None) -> Type:
+        rules = self.rules.take(spot.steps, _VALUE_RULES)
+        if facts and "pattern" in facts and isinstance(native, String):
+            found = [rule.value for rule, _ in rules if rule.key == "pattern"]
+            if self._is_current(facts, found, spot):
+                rules = [entry for entry in rules if entry[0].key != "pattern"]
+            else:
+                del facts["pattern"]
+                self.restorer.report_stale(spot.path, "pattern")
+        for rule, condition in rules:
+            is_truth = rule.key == "enum" and isinstance(rule.value, list) and bool(rule.value)
+            if (
+                isinstance(native, Integer)
+                and is_truth
+                and all(type(v) is bool for v in rule.value)
+            ):
+                native = Boolean()
+            narrowed = constrained(native, rule)
+            if narrowed is None:
+                self.rules.refuse(rule, condition)
+            native = narrowed or native
+        return native
+
+    def _is_current(self, facts: Facts, found: list[str], spot: Spot) -> bool:
+        """Whether the CHECK's patterns are still the annotated ones, as respelled for it."""
+        declared = [facts["pattern"]] if isinstance(facts["pattern"], str) else facts["pattern"]
+        flavour = self.dialect.checking and self.dialect.checking.regex
+        if not flavour or not is_texts(declared) or not all(isinstance(s, str) for s in spot.steps):
+            return not found
+        respelled = [translate(pattern, flavour) for pattern in declared]
+        return found == [pattern for pattern in respelled if pattern is not None]
+
+    def _without_implied(self, native: Type, wanted: str, facts: Facts) -> Type:
+        basis = BLANK_TYPES[wanted] if isinstance(native, Integer) else native
+        changes = {}
+        for key, limit in implied_facts(self.dialect, basis).items():
+            attribute = TYPE_FACTS[type(basis)][key].attribute
+            if getattr(native, attribute, None) == limit and facts.get(key) != limit:
+                changes[attribute] = None
+        return replace(native, **changes) if changes else native
+
+    def _report_unused(self, annotation: Annotation, path: str) -> None:
+        if annotation.inside or annotation.has_strays:
+            message = "some annotations below it describe nothing in its type, and are ignored"
+            self.restorer.report(path, "dropped", message)
+
+    def _outline(self, name: object, spot: Spot, annotation: Annotation) -> Type:
+        """A container in JSON, with all that is inside it but without facts of its own."""
+        if name == "object":
+            fields = self.json_fields(annotation, spot)
+            return Object(fields=fields) if fields else _FREE_OBJECT
+        if name not in ("array", "map"):
+            return Opaque()
+        step = Step.ITEMS if name == "array" else Step.VALUES
+        inner = self._in_json(spot.at(step), annotation.inside.pop(step, Annotation()))
+        return Array(items=inner) if name == "array" else Map(values=inner)
+
+    def json_fields(self, annotation: Annotation, spot: Spot) -> tuple[Field, ...]:
+        fields = []
+        for name in [step for step in annotation.inside if isinstance(step, str)]:
+            inner, path = annotation.inside.pop(name), child_path(spot.path, name)
+            type_ = self._in_json(spot._replace(path=path), inner)
+            member = Field(name=name, type=type_, place=spot.place)
+            fields.append(self.restorer.field(path, member, inner.facts))
+        return tuple(fields)
+
+    def _in_json(self, spot: Spot, annotation: Annotation) -> Type:
+        outline = self._outline(annotation.facts.get("type"), spot, annotation)
+        self._report_unused(annotation, spot.path)
+        return self.restorer.type(spot.path, outline, annotation.facts, lambda _: True)
+
+
+_VALUE_RULES: Final = frozenset(
+    {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf", "const", "enum"}
+    | {"minSize", "maxSize", "pattern", "uniqueItems"}
+)
+
+
+def _unknown(column: ColumnType) -> Reading:
+    if column.name == "SET":
+        return Reading(
+            String(), ("widened", "SET becomes a string, with commas between its values")
+        )
+    what = f"the type {column} is unknown" if column.name else "the column has no type"
+    return Reading(Opaque(), ("opaque", f"{what}; it is carried as JSON"))

@@ -1,0 +1,209 @@
+"""A table as a schema: its columns as fields, with spread objects put together again."""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+from xdmconv.formats.sql.annotations import REST
+from xdmconv.formats.sql.column_types import ColumnType
+from xdmconv.formats.sql.moments import in_utc
+from xdmconv.formats.sql.reading.definitions import Member, StructOf, Table
+from xdmconv.formats.sql.reading.field_types import FieldTypes, Spot
+from xdmconv.formats.sql.reading.notes import Annotation, Notes
+from xdmconv.formats.sql.reading.rulebook import Rulebook, quoted_sql
+from xdmconv.formats.sql.reading.script import Script
+from xdmconv.formats.sql.reading.values import (
+    NotConstantError,
+    as_value_of,
+    constant,
+    parse_expression,
+)
+from xdmconv.ir.facts import Facts
+from xdmconv.ir.limits import check_extent
+from xdmconv.ir.losses import child_path
+from xdmconv.ir.naming import assign_names
+from xdmconv.ir.restore import Restorer
+from xdmconv.ir.schema import Provenance, Schema
+from xdmconv.ir.types import (
+    NO_DEFAULT,
+    Array,
+    DateTime,
+    Field,
+    Json,
+    Map,
+    Object,
+    Opaque,
+    Place,
+    Ref,
+    Type,
+)
+
+Names: TypeAlias = tuple[str, ...]
+_Tree: TypeAlias = dict[str, "Field | _Tree"]
+
+
+class TableReader:
+    def __init__(self, table: Table, script: Script) -> None:
+        self.table, self.script, self.dialect = table, script, script.dialect
+        self.restorer = Restorer(script.file)
+        self.notes = Notes(script)
+        self.facts = self.notes.read(table.notes).facts
+        self.restorer.check_version(self.facts)
+        self.rules = Rulebook(table, self.dialect.name, self.restorer)
+        self.types = FieldTypes(self.dialect, self.rules, self.restorer, self._struct_fields)
+        self.key = self._key_columns()
+        self.paths: dict[str, Names] = {}
+
+    def schema(self) -> Schema:
+        tree: _Tree = {}
+        for column in self.table.columns:
+            self._add_column(column, tree)
+        self.rules.report_unread({name: ".".join(path) for name, path in self.paths.items()})
+        facts, fields = self.facts, self._assembled(tree, ())
+        for steps in self.notes.spread:
+            self.restorer.report_stale(".".join(map(str, steps)), "object")
+        description = self._description(self.table.comment, facts, "typeDescription")
+        name = facts.get("typeName", facts.get("typeTitle"))
+        name = name if isinstance(name, str) else self.table.name[-1]
+        native = Object(fields=fields, name=name, description=description)
+        root = self.restorer.type("", native, facts, lambda _: False)
+        assert isinstance(root, Object)
+        provenance = Provenance(self.script.file, "sql", self.dialect.name)
+        key = tuple(self.paths[name] for name in self.key if name in self.paths)
+        return self.restorer.schema(root, facts, provenance, key)
+
+    def _key_columns(self) -> list[str]:
+        inline = [each for column in self.table.columns for each in column.constraints]
+        keys = [each for each in (*inline, *self.table.constraints) if each.kind == "key"]
+        columns = [self.table.find(name) for name in keys[-1].columns] if keys else []
+        return [column.name for column in columns if column] if all(columns) else []
+
+    def _add_column(self, column: Member, tree: _Tree) -> None:
+        annotation = self.notes.read(column.notes)
+        if annotation.facts.get(REST) is True:
+            for member in self.types.json_fields(annotation, Spot("", (), self._place(column))):
+                self._claim(tree, (member.name,), column)[member.name] = member
+            return
+        names = self.paths[column.name] = self._names(column, annotation, "")
+        parent = self._claim(tree, names, column)
+        spot = Spot(".".join(names), (column.name,), self._place(column))
+        is_required = len(names) > 1 and bool(self.rules.take(spot.steps, ("present",)))
+        if column.name in self.key:
+            is_required = annotation.facts.pop("required", True) is not False
+            column = column if is_required else replace(column, not_null=False)
+        parent[names[-1]] = self._field(column, names[-1], spot, annotation, is_required)
+
+    def _claim(self, tree: _Tree, names: Names, column: Member) -> _Tree:
+        """The object that the field at this path goes in."""
+        node: Field | _Tree = tree
+        for name in names[:-1]:
+            node = node.setdefault(name, {}) if isinstance(node, dict) else node
+        if not isinstance(node, dict) or names[-1] in node:
+            cause = (
+                f"table {self.table.name[-1]}: two columns stand for the field {'.'.join(names)}"
+            )
+            raise self.script.error(column.position, cause, "Rename or remove one of them.")
+        return node
+
+    def _names(self, member: Member, annotation: Annotation, parent: str) -> Names:
+        """The annotated path, unless the SQL name has been edited since it was derived from it."""
+        names = annotation.names
+        if not names or member.name == "_".join(names):
+            return names or (member.name,)
+        # The name may have been taken by neighbours, and so have been given a hash.
+        if member.name in assign_names(
+            [(".".join(names), "_".join(names))] * 3, self.dialect.names
+        ):
+            return names
+        prefix = "".join(f"{name}_" for name in names[:-1])
+        stays = member.name.startswith(prefix) and member.name != prefix
+        edited = (*names[:-1], member.name.removeprefix(prefix)) if stays else (member.name,)
+        annotation.facts.pop("xdmField", None)
+        self.restorer.report_stale(child_path(parent, ".".join(edited)), "name")
+        return edited
+
+    def _assembled(self, tree: _Tree, path: Names) -> tuple[Field, ...]:
+        fields = []
+        for name, node in tree.items():
+            if isinstance(node, Field):
+                fields.append(node)
+                continue
+            names = (*path, name)
+            facts, native = (
+                self.notes.spread.pop(names, {}),
+                Object(fields=self._assembled(node, names)),
+            )
+            check_extent(native.extent, self.script.file)
+            type_ = self.restorer.type(".".join(names), native, facts, lambda _: False)
+            member = Field(name=name, type=type_, place=native.fields[0].place)
+            fields.append(self.restorer.field(".".join(names), member, facts))
+        return tuple(fields)
+
+    def _struct_fields(self, struct: StructOf, parent: Spot) -> tuple[Field, ...]:
+        fields = []
+        for member in struct.members:
+            annotation = self.notes.read(member.notes)
+            name = self._names(member, annotation, parent.path)[-1]
+            steps = (*parent.steps, member.name.casefold())
+            spot = Spot(child_path(parent.path, name), steps, self._place(member))
+            fields.append(self._field(member, name, spot, annotation, False))
+        return tuple(fields)
+
+    def _place(self, member: Member) -> Place:
+        return Place(self.script.file, f"line {self.script.line(member.position)}")
+
+    def _field(
+        self, member: Member, name: str, spot: Spot, annotation: Annotation, is_required: bool
+    ) -> Field:
+        type_, facts = self.types.of(member.type, spot, annotation), annotation.facts
+        member = _with_domains(member)
+        for option in member.unread:
+            self.restorer.report(spot.path, "dropped", f"XDM cannot say {quoted_sql(option)}")
+        native = Field(
+            name=name,
+            type=type_,
+            required=bool(self.rules.take(spot.steps, ("required",)))
+            or is_required
+            or member.not_null,
+            default=self._default(member, type_, spot.path, facts),
+            description=self._description(member.comment, facts, "description"),
+            place=spot.place,
+        )
+        return self.restorer.field(spot.path, native, facts)
+
+    def _default(self, member: Member, type_: Type, path: str, facts: Facts) -> Json:
+        if member.default is None:
+            return NO_DEFAULT
+        is_json = isinstance(member.type, ColumnType) and isinstance(
+            type_, (Array, Map, Object, Opaque, Ref)
+        )
+        try:
+            value = constant(parse_expression(member.default, self.dialect.name))
+            value = None if value is None else as_value_of(type_, value, is_json)
+        except NotConstantError:
+            self.restorer.report(
+                path, "dropped", f"XDM cannot say DEFAULT {quoted_sql(member.default)}"
+            )
+            return NO_DEFAULT
+        if isinstance(facts.get("default"), str) and isinstance(type_, DateTime):
+            return facts["default"] if in_utc(facts["default"]) == value else value
+        return NO_DEFAULT if value is None else value
+
+    def _description(self, comment: str | None, facts: Facts, key: str) -> str | None:
+        """The annotated description, if the comment is still what was left of it to write."""
+        annotated, is_table = facts.get(key), key != "description"
+        if isinstance(annotated, str) and self.dialect.comment_for(annotated, is_table) == comment:
+            return annotated
+        return comment or None
+
+
+def _with_domains(member: Member) -> Member:
+    """The member, with the default, comment and NOT NULL of its domain where it has none."""
+    while isinstance(domain := member.type, Member):
+        member = replace(
+            member,
+            type=domain.type,
+            not_null=member.not_null or domain.not_null,
+            default=member.default or domain.default,
+            comment=member.comment or domain.comment,
+        )
+    return member
