@@ -1,0 +1,90 @@
+"""What `validate` and `records` share: their inputs, the progress bar, faults and the summary."""
+
+import argparse
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from xdmconv.api import load
+from xdmconv.cli.arguments import load_arguments
+from xdmconv.cli.printing import print_note
+from xdmconv.ir.errors import UsageError
+from xdmconv.records.namings import Namings
+from xdmconv.records.pipeline import Chunk
+from xdmconv.records.reading import Reader, data_files
+from xdmconv.records.results import WIDE_MAP, Reject, Summary
+from xdmconv.text.display import counted, printable
+
+
+def add_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("schema", metavar="SCHEMA", help="a file, $id or models.py:Class")
+    data_help = "JSON or JSON Lines (also gzipped), Parquet or Avro; a folder of them; or -"
+    parser.add_argument("data", nargs="+", metavar="DATA", help=data_help)
+
+
+def load_inputs(arguments: argparse.Namespace) -> tuple[Namings, list[str]]:
+    """The schema, and the data files."""
+    if [arguments.schema, *arguments.data].count("-") > 1:
+        raise UsageError("standard input can be read only once", remedy="Name a file instead.")
+    files = data_files(arguments.data)
+    return Namings(load(arguments.schema, **load_arguments(arguments))), files
+
+
+@contextmanager
+def reading(
+    namings: Namings, files: Sequence[str], encoding: str | None
+) -> Iterator[Iterator[Chunk]]:
+    with _progress(files) as on_progress:
+        yield Reader(namings, encoding, on_progress).files(files)
+
+
+@contextmanager
+def _progress(files: Sequence[str]) -> Iterator[Callable[[int], object]]:
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, DownloadColumn, Progress, TimeRemainingColumn
+
+    is_sized = all(map(os.path.isfile, files))
+    with Progress(
+        BarColumn(),
+        DownloadColumn(),
+        TimeRemainingColumn(),
+        console=Console(stderr=True, soft_wrap=True),
+        transient=True,
+        # Lines for the same terminal are printed above the bar.
+        redirect_stdout=sys.stdout.isatty(),
+    ) as bar:
+        task = bar.add_task("", total=sum(map(os.path.getsize, files)) if is_sized else None)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def fault_lines(reject: Reject) -> list[str]:
+    return [printable(f"{reject.file}: {reject.place}: {fault}") for fault in reject.faults]
+
+
+def print_counts(summary: Summary, unknown_keys: str) -> None:
+    """The faults by field and rule, then the warnings. `unknown_keys` says what became of those."""
+    if summary.faults:
+        rows = sorted(summary.faults.items(), key=lambda row: (-row[1], row[0]))
+        table = [("faults", "rule", "field")]
+        table += [(f"{count:,}", rule, field or "(record)") for (field, rule), count in rows]
+        count_width, rule_width = (max(len(row[column]) for row in table) for column in (0, 1))
+        for count, rule, field in table:
+            print_note(f"  {count:>{count_width}}  {rule:<{rule_width}}  {field}")
+    _warn(f"keys that the schema lacks were {unknown_keys}", summary.unknown_keys)
+    _warn(f"maps with {WIDE_MAP} keys or more slow the platform's queries", summary.wide_maps)
+    cut = counted(summary.precision_cut.total(), "value")
+    _warn(f"precision was cut from {cut}", summary.precision_cut)
+
+
+def _warn(subject: str, counts: Counter[str]) -> None:
+    rows = sorted(counts.items(), key=lambda row: (-row[1], row[0]))
+    if rows:
+        print_note(f"warning: {subject}:")
+        width = len(f"{rows[0][1]:,}")
+        for path, count in rows:
+            print_note(f"  {count:>{width},}  {path}")

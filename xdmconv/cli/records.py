@@ -1,0 +1,81 @@
+"""`xdmconv records`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO
+
+from xdmconv.build.writing import replacing
+from xdmconv.cli.arguments import add_format_options, add_source_arguments
+from xdmconv.cli.printing import print_error, print_note
+from xdmconv.cli.record_runs import add_inputs, fault_lines, load_inputs, print_counts, reading
+from xdmconv.records.pipeline import OnReject, Pipeline
+from xdmconv.records.results import InvalidRecordError, Reject
+from xdmconv.records.writing import refuse_overwriting, reject_line, writer_for
+from xdmconv.text.display import counted
+
+EXAMPLES = """\
+xdmconv records loyalty.schema.json members.jsonl -o members.parquet
+xdmconv records loyalty.schema.json export/ -o members.avro --rejects rejects.jsonl
+xdmconv records loyalty.schema.json members.parquet -o members.jsonl --names standard"""
+
+
+def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    parser.usage = "%(prog)s SCHEMA DATA... -o FILE [options]"
+    add_inputs(parser)
+    add = parser.add_argument
+    output_help = "a .parquet, .avro, .jsonl or .jsonl.gz file, or - for JSON Lines"
+    add("-o", "--output", required=True, metavar="FILE", help=output_help)
+    add("--rejects", metavar="FILE", help="collect invalid records here, as JSON Lines, and go on")
+    add("--drop-unknown", action="store_true", help="leave out the keys that the schema lacks")
+    add_source_arguments(parser)
+    add_format_options(parser, argv, emitting=False)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    output, rejects = arguments.output, arguments.rejects
+    write = writer_for(output)
+    namings, files = load_inputs(arguments)
+    inputs = [path for path in (arguments.schema, *files) if path != "-"]
+    refuse_overwriting(output, inputs)
+    if rejects:
+        refuse_overwriting(rejects, [*inputs, output])
+    try:
+        with ExitStack() as stack:
+            on_reject = _collector(_opened(rejects, stack)) if rejects else None
+            pipeline = Pipeline(namings, "drop" if arguments.drop_unknown else "refuse", on_reject)
+            stream = _opened(output, stack)
+            with reading(namings, files, arguments.encoding) as chunks:
+                write(stream, namings.own, pipeline, chunks)
+    except InvalidRecordError as error:
+        _print_refusal(error.reject, output)
+        return 1
+    summary = pipeline.summary
+    line = f"{counted(summary.valid, 'record')} written" + (
+        "" if output == "-" else f" to {output}"
+    )
+    print_note(f"{line}, {summary.invalid:,} rejected to {rejects}" if rejects else line)
+    print_counts(summary, "dropped")
+    return 0
+
+
+def _opened(path: str, stack: ExitStack) -> IO[bytes]:
+    if path == "-":
+        return sys.stdout.buffer
+    return stack.enter_context(stack.enter_context(replacing(Path(path))).open("wb"))
+
+
+def _collector(stream: IO[bytes]) -> OnReject:
+    return lambda reject: stream.write(reject_line(reject))
+
+
+def _print_refusal(reject: Reject, output: str) -> None:
+    for line in fault_lines(reject):
+        print_error(line)
+    outcome = "The output is incomplete" if output == "-" else "Nothing was written"
+    remedy = "Correct the record, or collect such records with --rejects FILE"
+    if any(fault.rule == "unknown" for fault in reject.faults):
+        remedy += "; --drop-unknown leaves unknown keys out"
+    print_note(f"{outcome}. {remedy}.")

@@ -1,0 +1,42 @@
+"""`xdmconv validate`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+from xdmconv.cli.arguments import add_format_options, add_source_arguments
+from xdmconv.cli.printing import print_note
+from xdmconv.cli.record_runs import add_inputs, fault_lines, load_inputs, print_counts, reading
+from xdmconv.records.pipeline import Pipeline
+from xdmconv.records.results import Reject
+from xdmconv.text.display import counted
+
+EXAMPLES = """\
+xdmconv validate loyalty.schema.json members.jsonl
+xdmconv validate loyalty.schema.json export/ --quiet
+xdmconv validate https://ns.adobe.com/xdm/data/order orders.jsonl.gz orders.parquet"""
+
+
+def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    parser.usage = "%(prog)s SCHEMA DATA... [options]"
+    add_inputs(parser)
+    parser.add_argument("-q", "--quiet", action="store_true", help="print only the summary")
+    add_source_arguments(parser)
+    add_format_options(parser, argv, emitting=False)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    def print_faults(reject: Reject) -> None:
+        if not arguments.quiet:
+            print(*fault_lines(reject), sep="\n")
+
+    namings, files = load_inputs(arguments)
+    pipeline = Pipeline(namings, "allow", print_faults)
+    with reading(namings, files, arguments.encoding) as chunks:
+        pipeline.validate(chunks)
+    sys.stdout.flush()
+    summary = pipeline.summary
+    records = counted(summary.valid + summary.invalid, "record")
+    print_note(f"{records}: {summary.valid:,} valid, {summary.invalid:,} invalid")
+    print_counts(summary, "not checked")
+    return 1 if summary.invalid else 0

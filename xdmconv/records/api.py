@@ -1,0 +1,84 @@
+"""Validating and writing records from Python.
+
+`data` is the path of a file or folder, an Arrow table or batch, or an iterable of dicts, of JSON
+texts, of `pathlib.Path`s or of Arrow batches. It is read once, a part at a time.
+"""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from xdmconv.api import to_arrow
+from xdmconv.build.writing import replacing
+from xdmconv.ir.schema import Schema
+from xdmconv.records.namings import Namings
+from xdmconv.records.pipeline import OnReject, Pipeline
+from xdmconv.records.reading import Reader
+from xdmconv.records.results import Summary
+from xdmconv.records.writing import writer_for
+
+if TYPE_CHECKING:
+    import pyarrow
+
+
+def validate_records(
+    schema: Schema, data: Any, *, on_reject: OnReject | None = None, encoding: str | None = None
+) -> Summary:
+    """Check every record. The summary keeps the first invalid ones, and `on_reject` gets all."""
+    namings = Namings(schema)
+    pipeline = Pipeline(namings, "allow", on_reject or (lambda reject: None))
+    pipeline.validate(Reader(namings, encoding).read(data))
+    return pipeline.summary
+
+
+def write_records(
+    schema: Schema,
+    data: Any,
+    path: str | os.PathLike[str],
+    *,
+    drop_unknown: bool = False,
+    on_reject: OnReject | None = None,
+    encoding: str | None = None,
+) -> Summary:
+    """Write a .parquet, .avro or .jsonl file.
+
+    Without `on_reject`, an invalid record raises InvalidRecordError and no file is written.
+    """
+    namings, write = Namings(schema), writer_for(os.fspath(path))
+    pipeline = Pipeline(namings, "drop" if drop_unknown else "refuse", on_reject)
+    with replacing(Path(path)) as temporary, temporary.open("wb") as stream:
+        write(stream, schema, pipeline, Reader(namings, encoding).read(data))
+    return pipeline.summary
+
+
+class Batches:
+    """An iterator of Arrow batches with this `schema`. `summary` covers those taken so far."""
+
+    def __init__(
+        self, schema: "pyarrow.Schema", batches: Iterator["pyarrow.RecordBatch"], summary: Summary
+    ) -> None:
+        self.schema, self._batches, self.summary = schema, batches, summary
+
+    def __iter__(self) -> Iterator["pyarrow.RecordBatch"]:
+        return self
+
+    def __next__(self) -> "pyarrow.RecordBatch":
+        return next(self._batches)
+
+
+def record_batches(
+    schema: Schema,
+    data: Any,
+    *,
+    drop_unknown: bool = False,
+    on_reject: OnReject | None = None,
+    encoding: str | None = None,
+) -> Batches:
+    """Like `write_records`, to batches with the schema that `to_arrow` gives."""
+    from xdmconv.records.arrow_encoding import ArrowEncoder
+
+    namings, target = Namings(schema), to_arrow(schema)
+    pipeline = Pipeline(namings, "drop" if drop_unknown else "refuse", on_reject)
+    batches = pipeline.encode(Reader(namings, encoding).read(data), ArrowEncoder(schema, target))
+    return Batches(target, batches, pipeline.summary)

@@ -1,0 +1,132 @@
+"""Valid records as Arrow batches.
+
+Columns are built one at a time, so the fields that no record has cost almost nothing. XDM's large
+schemas have thousands of those.
+"""
+
+from collections import Counter
+from functools import cached_property
+from itertools import accumulate, chain, repeat
+from typing import Final
+
+import pyarrow as pa
+
+from xdmconv.ir.schema import Schema
+from xdmconv.ir.types import Json, String
+from xdmconv.records.arrow_types import children_of, stored_by
+from xdmconv.records.nodes import Node
+from xdmconv.records.storing import Stored, storer, unstorable
+
+_ABSENT: Final[dict[str, Json]] = {}
+
+
+class ArrowEncoder:
+    """`target` has one field for each of the schema's, in order."""
+
+    def __init__(self, schema: Schema, target: pa.Schema) -> None:
+        self.target, self.cut = target, Counter[str]()
+        self._root = _Column(Node(schema.root), pa.field("", pa.struct(target)), self.cut)
+
+    def encode(self, records: list[Json]) -> pa.RecordBatch:
+        # A schema with no fields has a column all the same.
+        columns = self._root.members(records) or [pa.nulls(len(records), self.target[0].type)]
+        return pa.RecordBatch.from_arrays(columns, schema=self.target)
+
+
+class _Column:
+    def __init__(self, node: Node, field: pa.Field, cut: Counter[str]) -> None:
+        self._node, self._kind, self._nullable, self._cut = node, field.type, field.nullable, cut
+
+    def members(self, objects: list[Json]) -> list[pa.Array]:
+        present = set().union(*objects)
+        return [
+            column._member(name, objects, name in present) for name, column in self._members.items()
+        ]
+
+    def _member(self, name: str, objects: list[Json], is_present: bool) -> pa.Array:
+        field = self._node.field
+        if field and field.required and field.has_default:
+            default = field.default
+            return self._array([None if o is _ABSENT else o.get(name, default) for o in objects])
+        if not is_present and self._can_be_all_null:
+            return pa.nulls(len(objects), self._kind)
+        return self._array(list(map(dict.get, objects, repeat(name))))
+
+    def _array(self, values: list[Json]) -> pa.Array:
+        """Parquet takes no null in a required column, even below an absent object: it is blank."""
+        kind = self._kind
+        if not (pa.types.is_struct(kind) or pa.types.is_list(kind) or pa.types.is_map(kind)):
+            return self._scalars(values)
+        mask = None
+        if None in values:
+            mask = pa.array([v is None for v in values], pa.bool_()) if self._nullable else None
+            values = [_ABSENT if value is None else value for value in values]
+        if pa.types.is_struct(kind):
+            return pa.StructArray.from_arrays(self.members(values), type=kind, mask=mask)
+        offsets = pa.array(list(accumulate(map(len, values), initial=0)), pa.int32())
+        items = list(chain.from_iterable(values))
+        if pa.types.is_list(kind):
+            return pa.ListArray.from_arrays(offsets, self._element._array(items), kind, mask=mask)
+        elements = self._element._array(list(chain.from_iterable(map(dict.values, values))))
+        keys = self._built(items, pa.string())
+        return pa.MapArray.from_arrays(offsets, keys, elements, kind, mask=mask)
+
+    def _scalars(self, values: list[Json]) -> pa.Array:
+        kind = self._kind
+        if pa.types.is_dictionary(kind):
+            codes, dictionary = self._dictionary
+            indices = self._built(list(map(codes.get, values)), kind.index_type)
+            return pa.DictionaryArray.from_arrays(indices, dictionary)
+        if self._stored is None:
+            return self._built(values, kind)
+        if self._stored.kind == "integer" or kind == pa.float64():
+            try:  # pyarrow refuses whatever it would have to round
+                return self._unmasked(pa.array(values, kind))
+            except (pa.ArrowException, OverflowError):
+                pass
+        store = storer(self._stored, self._node, self._cut)
+        return self._built([None if value is None else store(value) for value in values], kind)
+
+    def _built(self, values: list[Json], kind: pa.DataType) -> pa.Array:
+        if isinstance(kind, pa.BaseExtensionType):
+            is_flag = pa.types.is_integer(kind.storage_type)
+            values = [None if v is None else int(v) for v in values] if is_flag else values
+            return kind.wrap_array(self._built(values, kind.storage_type))
+        try:
+            return self._unmasked(pa.array(values, kind))
+        except (pa.ArrowInvalid, pa.ArrowTypeError, UnicodeError, OverflowError):
+            raise unstorable(self._node, values, f"does not fit Arrow's {kind}") from None
+
+    def _unmasked(self, array: pa.Array) -> pa.Array:
+        if self._nullable or not array.null_count:
+            return array
+        return pa.Array.from_buffers(array.type, len(array), [None, *array.buffers()[1:]])
+
+    @cached_property
+    def _stored(self) -> Stored | None:
+        return stored_by(self._kind, self._node)
+
+    @cached_property
+    def _can_be_all_null(self) -> bool:
+        """A list of nulls has no items, but a struct of nulls has nulls in all its fields."""
+        is_struct = pa.types.is_struct(self._kind)
+        members = self._members.values() if is_struct else ()
+        return self._nullable and all(column._can_be_all_null for column in members)
+
+    @cached_property
+    def _members(self) -> dict[str, "_Column"]:
+        pairs = zip(self._node.members.items(), children_of(self._kind), strict=False)
+        return {name: _Column(node, field, self._cut) for (name, node), field in pairs}
+
+    @cached_property
+    def _element(self) -> "_Column":
+        is_map = pa.types.is_map(self._kind)
+        field = self._kind.item_field if is_map else self._kind.value_field
+        return _Column(self._node.element, field, self._cut)
+
+    @cached_property
+    def _dictionary(self) -> tuple[dict[str, int], pa.Array]:
+        """The same in every batch, so that Parquet keeps its dictionary encoding."""
+        assert isinstance(self._node.type, String)
+        values = list(dict.fromkeys(self._node.type.allowed or ()))
+        return {value: code for code, value in enumerate(values)}, pa.array(values, pa.string())

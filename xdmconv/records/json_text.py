@@ -1,0 +1,146 @@
+"""Records to and from JSON text: by orjson where that is exact, else by the standard library."""
+
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date, time
+from decimal import Decimal
+from typing import NamedTuple
+from uuid import UUID
+
+import orjson
+
+from xdmconv.ir.errors import LimitError, XdmconvError
+from xdmconv.ir.types import Json
+from xdmconv.text.decoding import decode
+from xdmconv.text.json_reading import read_json
+
+_EXCERPT = 60
+_NUMBER_SHAPES = bytes.maketrans(b"123456789}]", b"000000000,,")
+# How orjson writes a float of 2**53 or more, once digits are zeros and a value ends in a comma.
+_LARGE_FLOATS = (b"0000000000000000.0,", b"0e00,", b"0e000,")
+
+
+class Unparsed(NamedTuple):
+    """Text that should have been a record."""
+
+    text: str
+    reason: str
+
+
+def parse_records(
+    texts: Sequence[bytes], *, decimals: bool = False, encoding: str | None = None
+) -> list[Json]:
+    """The value of each text, or `Unparsed`. With `decimals`, no fraction loses a digit."""
+    if not decimals:
+        try:
+            values = list(map(orjson.loads, texts))
+        except orjson.JSONDecodeError:
+            values = None
+        if values is not None and _is_exact(values, b"".join(texts)):
+            return values
+    if len(texts) > 1:
+        half = len(texts) // 2
+        parts = (texts[:half], texts[half:])
+        return [v for p in parts for v in parse_records(p, decimals=decimals, encoding=encoding)]
+    return [parse_exactly(text, decimals, encoding) for text in texts]
+
+
+def _is_exact(values: list[Json], text: bytes) -> bool:
+    """Whether orjson, which says nothing of either, dropped no repeated key and rounded no integer.
+
+    A dropped key takes its colon with it, and a rounded integer has become a large float.
+    """
+    try:
+        written = orjson.dumps(values)
+    except orjson.JSONEncodeError:
+        return False
+    colons = text.count(b":")
+    if b"\\" in text:
+        colons += text.count(b"\\u003a") + text.count(b"\\u003A")
+    shapes = written.translate(_NUMBER_SHAPES, b"+")
+    return written.count(b":") == colons and not any(shape in shapes for shape in _LARGE_FLOATS)
+
+
+def parse_exactly(data: bytes, decimals: bool = False, encoding: str | None = None) -> Json:
+    try:
+        text = decode(data, "", encoding)
+        value = read_json(text, "")
+    except LimitError:
+        reason = "it nests too deeply"
+    except XdmconvError as error:
+        column = error.place.partition(", ")[2]
+        reason = f"{error.cause}{column and f' ({column})'}. {error.remedy}".rstrip(".")
+    else:
+        return json.loads(text, parse_float=_fraction) if decimals else value
+    return Unparsed(data.decode(errors="backslashreplace").rstrip("\r\n"), reason)
+
+
+def _fraction(literal: str) -> float | Decimal:
+    return exact_number(Decimal(literal))  # type: ignore[no-any-return]
+
+
+def exact_number(number: Decimal) -> Json:
+    """A float if that is written with the same digits, else an int or the Decimal itself."""
+    nearest = float(number)
+    if not number.is_finite() or (abs(nearest) < 2**53 and Decimal(repr(nearest)) == number):
+        return nearest
+    return int(number) if number == number.to_integral_value() else number
+
+
+def json_form(value: object, otherwise: Callable[[object], Json]) -> Json:
+    """A Python value as JSON values and Decimals. `otherwise` converts what has no such form."""
+    match value:
+        case str():
+            return value if value.isascii() or _is_unicode(value) else otherwise(value)
+        case float() | Decimal():
+            return value if math.isfinite(value) else otherwise(value)
+        case int() | None:
+            return value
+        case Mapping() if all(isinstance(key, str) and _is_unicode(key) for key in value):
+            return {key: json_form(item, otherwise) for key, item in value.items()}
+        case list() | tuple():
+            return [json_form(item, otherwise) for item in value]
+        case date() | time():
+            return value.isoformat()
+        case UUID():
+            return str(value)
+    return otherwise(value)
+
+
+def _is_unicode(text: str) -> bool:
+    return text.encode(errors="ignore").decode() == text
+
+
+def dump(value: Json) -> bytes:
+    """Compact JSON for a value in JSON form."""
+    try:
+        return orjson.dumps(value, default=_digits)
+    except orjson.JSONEncodeError:  # an integer past 64 bits, or deep nesting
+        return _dump_parts(value)
+
+
+def _digits(number: Decimal) -> orjson.Fragment:
+    return orjson.Fragment(str(number))
+
+
+def _dump_parts(value: Json) -> bytes:
+    if isinstance(value, dict):
+        return b"{%b}" % b",".join(b"%b:%b" % (dump(k), dump(item)) for k, item in value.items())
+    if isinstance(value, (list, tuple)):
+        return b"[%b]" % b",".join(map(dump, value))
+    return json.dumps(value).encode()
+
+
+def dump_anything(value: object) -> bytes:
+    """JSON for any value, for people to read: what JSON lacks is given as Python writes it."""
+    try:
+        return dump(json_form(value, ascii))
+    except RecursionError:
+        return b'"(nested too deeply to show)"'
+
+
+def excerpt(value: object) -> str:
+    """The start of a value, for a message."""
+    text = str(value) if isinstance(value, float) else dump_anything(value).decode()
+    return text if len(text) <= _EXCERPT else f"{text[: _EXCERPT - 1]}…"

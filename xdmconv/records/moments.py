@@ -1,0 +1,105 @@
+"""Instants, times of day and durations, between their text and a count of ticks.
+
+A tick is one part in `10**digits` of a second. Parsing also tells whether precision was cut.
+"""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import Final
+
+_EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
+_LOCAL_EPOCH: Final = datetime(1970, 1, 1)
+_SECOND: Final = timedelta(seconds=1)
+_MICROSECOND: Final = timedelta(microseconds=1)
+_SECONDS: Final = range(-62_135_596_800, 253_402_300_800)  # the years 1 to 9999
+_TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d):([0-5]\d)(?:\.(\d+))?", re.ASCII)
+_DURATION = re.compile(
+    r"(-?)P(?=.)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)W)?(?:(-?\d+)D)?"
+    r"(?:T(?=.)(?:(-?\d+)H)?(?:(-?\d+)M)?(?:(-?\d+)(?:\.(\d+))?S)?)?",
+    re.ASCII,
+)
+
+
+def instant_ticks(text: str, digits: int) -> tuple[int, bool]:
+    """For a valid RFC 3339 date-time. A leap second becomes the last tick of its minute."""
+    seconds, fraction = _split_instant(text)
+    if text[17] == "6":
+        return (seconds + 1) * 10**digits - 1, True
+    return _ticks(seconds, fraction, digits)
+
+
+def in_utc(text: str) -> str:
+    """The same instant, with all its digits."""
+    if text[-1] == "Z" and text[10] == "T":
+        return text
+    seconds, fraction = _split_instant(text)
+    minute = (_LOCAL_EPOCH + seconds * _SECOND).isoformat(timespec="minutes")
+    return f"{minute}:{text[17:19]}{fraction and '.'}{fraction}Z"
+
+
+def _split_instant(text: str) -> tuple[int, str]:
+    """The whole seconds since 1970, and the digits of the fraction."""
+    fraction, offset = (text[20:-1], "Z") if text[-1] in "Zz" else (text[20:-6], text[-6:])
+    whole = f"{text[:17]}59" if text[17] == "6" else text[:19]
+    seconds = (datetime.fromisoformat(whole + offset) - _EPOCH) // _SECOND
+    if seconds not in _SECONDS:
+        raise ValueError("falls outside the years 1 to 9999 in UTC")
+    return seconds, fraction
+
+
+def instant_text(ticks: int, digits: int, zone: str = "Z") -> str:
+    seconds, fraction = divmod(ticks, 10**digits)
+    if seconds not in _SECONDS:
+        return f"{seconds} seconds from 1970"
+    return f"{(_LOCAL_EPOCH + seconds * _SECOND).isoformat()}{_fraction(fraction, digits)}{zone}"
+
+
+def microseconds_of(moment: datetime) -> int:
+    return (moment - (_EPOCH if moment.tzinfo else _LOCAL_EPOCH)) // _MICROSECOND
+
+
+def time_ticks(text: str, digits: int) -> tuple[int, bool]:
+    if not (found := _TIME.fullmatch(text)):
+        raise ValueError("is not a time of day such as 09:30:00, with no offset")
+    hours, minutes, seconds, fraction = found.groups("")
+    return _ticks(int(hours) * 3600 + int(minutes) * 60 + int(seconds), fraction, digits)
+
+
+def time_text(ticks: int, digits: int) -> str:
+    seconds, fraction = divmod(ticks, 10**digits)
+    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return clock + _fraction(fraction, digits)
+
+
+def duration_parts(text: str, digits: int) -> tuple[tuple[int, int, int], bool]:
+    """The months, days and ticks of an ISO 8601 duration."""
+    if not (found := _DURATION.fullmatch(text)):
+        raise ValueError("is not an ISO 8601 duration such as P1DT30M")
+    minus, *counts, last, fraction = found.groups("")
+    years, months, weeks, days, hours, minutes = (int(count or 0) for count in counts)
+    ticks, is_cut = _ticks(abs(int(last or 0)), fraction, digits)
+    ticks = (hours * 60 + minutes) * 60 * 10**digits + (-ticks if "-" in last else ticks)
+    sign = -1 if minus else 1
+    return (sign * (years * 12 + months), sign * (weeks * 7 + days), sign * ticks), is_cut
+
+
+def duration_text(months: int, days: int, ticks: int, digits: int) -> str:
+    if min(months, days, ticks) < 0 >= max(months, days, ticks):
+        return "-" + duration_text(-months, -days, -ticks, digits)
+    seconds, fraction = divmod(abs(ticks), 10**digits)
+    calendar = "".join(f"{count}{unit}" for count, unit in ((months, "M"), (days, "D")) if count)
+    clock = f"T{'-' * (ticks < 0)}{seconds}{_fraction(fraction, digits)}S"
+    return f"P{calendar}{clock if ticks or not calendar else ''}"
+
+
+def _ticks(seconds: int, fraction: str, digits: int) -> tuple[int, bool]:
+    kept = int(fraction[:digits].ljust(digits, "0") or 0)
+    return seconds * 10**digits + kept, bool(fraction[digits:].strip("0"))
+
+
+def _fraction(ticks: int, digits: int) -> str:
+    """In threes, as few as it takes."""
+    text = f"{ticks:0{digits}}" if ticks else ""
+    while text.endswith("000"):
+        text = text[:-3]
+    return text and f".{text}"

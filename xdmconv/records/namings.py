@@ -1,0 +1,41 @@
+"""A schema in both of XDM's namings, since data may come in either."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+from xdmconv.formats.xdm.renaming import renamed
+from xdmconv.ir.errors import SchemaError
+from xdmconv.ir.schema import Schema
+
+
+class _CountsUnknown(Protocol):
+    unknown: int
+
+
+_Decoder = TypeVar("_Decoder", bound=_CountsUnknown)
+
+
+class Namings:
+    """A schema, and the same in the naming that it is not in."""
+
+    def __init__(self, schema: Schema) -> None:
+        self.own = schema
+
+    @cached_property
+    def other(self) -> Schema | None:
+        """None where the two are the same, or two fields of different types would get one name."""
+        try:
+            other = renamed(self.own, "compat")
+            if other is self.own:
+                other = renamed(self.own, "standard")
+        except SchemaError:
+            return None
+        return None if other is self.own else other
+
+    def best_fit(self, build: Callable[[Schema], _Decoder]) -> _Decoder:
+        """The decoder of a file, built for the naming that leaves fewer of its fields unknown."""
+        own = build(self.own)
+        if not own.unknown or self.other is None:
+            return own
+        return min(own, build(self.other), key=lambda decoder: decoder.unknown)

@@ -1,0 +1,56 @@
+"""A schema's types at their paths, unfolded only as far as the data goes."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Final
+
+from xdmconv.ir.losses import child_path
+from xdmconv.ir.types import Array, Field, Map, Object, Opaque, Ref, Type, element_of
+
+
+class Node:
+    """A type at one path. Where a recursive type re-enters itself, `type` is that object."""
+
+    def __init__(
+        self,
+        declared: Type,
+        path: str = "",
+        field: Field | None = None,
+        parent: "Node | None" = None,
+        is_declared: bool = True,
+    ) -> None:
+        self.path, self.field, self.parent = path, field, parent
+        self.is_declared = is_declared
+        """False for what the schema says nothing of: an unknown key, or free-form content."""
+        self.type: Type = declared
+        self._scope: Mapping[str, Node] = parent._scope if parent else {}
+        if isinstance(declared, Ref):
+            target = self._scope[declared.id]
+            self.type, self._scope = target.type, target._scope
+        elif isinstance(declared, Object) and declared.id is not None:
+            self._scope = {**self._scope, declared.id: self}
+
+    @property
+    def is_structured(self) -> bool:
+        """Whether a string stored here is JSON text."""
+        return self.is_declared and isinstance(self.type, (Opaque, Object, Array, Map))
+
+    @cached_property
+    def members(self) -> dict[str, "Node"]:
+        """An object's fields by name. Other types have none."""
+        fields = self.type.fields if isinstance(self.type, Object) else ()
+        return {
+            member.name: Node(member.type, child_path(self.path, member.name), member, self)
+            for member in fields
+        }
+
+    @cached_property
+    def element(self) -> "Node":
+        """An array's items or a map's values. For another type, whatever else it holds."""
+        if not isinstance(self.type, (Array, Map)):
+            return Node(Opaque(), self.path, is_declared=False)
+        suffix = "[]" if isinstance(self.type, Array) else "{}"
+        return Node(element_of(self.type), self.path + suffix, parent=self)
+
+
+UNDECLARED: Final = Node(Opaque(), is_declared=False)

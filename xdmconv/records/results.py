@@ -1,0 +1,100 @@
+"""What is wrong with a record, and what a run found in all."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Final, NamedTuple
+
+from xdmconv.ir.errors import SourceError, XdmconvError
+from xdmconv.ir.types import Json
+from xdmconv.records.json_text import excerpt
+
+WIDE_MAP: Final = 16
+"""Adobe advises that a map have fewer keys than this."""
+OTHER_KEYS: Final = "(other keys)"
+_MOST_PATHS = 1000
+_FIRST_REJECTS = 20
+
+
+class Fault(NamedTuple):
+    """One broken rule. `path` has the indexes and keys, and `field` has `[]` and `{}` for them."""
+
+    path: str
+    field: str
+    rule: str
+    value: Json
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.path or '(record)'}: {self.message} [{self.rule}]"
+
+
+TOO_DEEP: Final = Fault("", "", "json", None, "it nests too deeply")
+
+
+def fault_of(path: str, field: str, rule: str, value: Json, complaint: str) -> Fault:
+    """A fault whose message starts with the value."""
+    return Fault(path, field, rule, value, f"{excerpt(value)} {complaint}")
+
+
+class Reject(NamedTuple):
+    """An invalid record as it was read. `unit` is "line", "row" or "record", counted from 1."""
+
+    file: str
+    unit: str
+    number: int
+    record: Json
+    faults: tuple[Fault, ...]
+
+    @property
+    def place(self) -> str:
+        return f"{self.unit} {self.number}"
+
+
+class InvalidRecordError(XdmconvError):
+    """A record cannot be written, and nothing collects such records. `reject` has its faults."""
+
+    def __init__(self, reject: Reject) -> None:
+        cause = "; ".join(map(str, reject.faults))
+        remedy = "Correct the record, or collect such records with on_reject."
+        super().__init__(cause, file=reject.file, place=reject.place, remedy=remedy)
+        self.reject = reject
+
+    def __reduce__(self) -> tuple[type, tuple[Reject]]:
+        return type(self), (self.reject,)
+
+
+def damaged(file: str, format_name: str, reason: object, place: str = "") -> SourceError:
+    cause = f"cannot be read as {format_name}: {str(reason).strip() or 'it ends too early'}"
+    remedy = "Check that the file is complete, and was copied as binary."
+    return SourceError(cause, file=file, place=place, remedy=remedy)
+
+
+@dataclass
+class Summary:
+    """The counts of a run. The counters are by field path, and `faults` by (field path, rule)."""
+
+    valid: int = 0
+    invalid: int = 0
+    faults: Counter[tuple[str, str]] = field(default_factory=Counter)
+    unknown_keys: Counter[str] = field(default_factory=Counter)
+    wide_maps: Counter[str] = field(default_factory=Counter)
+    precision_cut: Counter[str] = field(default_factory=Counter)
+    first_rejects: list[Reject] = field(default_factory=list, repr=False)
+
+    def add_reject(self, reject: Reject) -> None:
+        self.invalid += 1
+        if len(self.first_rejects) < _FIRST_REJECTS:
+            self.first_rejects.append(reject)
+        for fault in reject.faults:
+            key = fault.field, fault.rule
+            if fault.rule == "unknown" and _is_full(self.faults, key):
+                key = OTHER_KEYS, fault.rule
+            self.faults[key] += 1
+
+    def add_unknown_key(self, path: str) -> None:
+        self.unknown_keys[OTHER_KEYS if _is_full(self.unknown_keys, path) else path] += 1
+
+
+def _is_full(counts: Counter[Json], key: object) -> bool:
+    """Every record may bring a new unknown key, and memory must not grow with the data."""
+    return len(counts) >= _MOST_PATHS and key not in counts

@@ -1,0 +1,127 @@
+"""Typed rows and rejects from a column of JSON text, for Spark's `DataFrame.mapInArrow`."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Final
+
+import pyarrow as pa
+
+from xdmconv.api import to_arrow
+from xdmconv.ir.errors import UsageError
+from xdmconv.ir.schema import Schema
+from xdmconv.ir.types import Boolean, Date, Integer, Number
+from xdmconv.records.arrow_encoding import ArrowEncoder
+from xdmconv.records.arrow_types import children_of
+from xdmconv.records.namings import Namings
+from xdmconv.records.nodes import UNDECLARED, Node
+from xdmconv.records.pipeline import Pipeline
+from xdmconv.records.reading import Reader
+from xdmconv.records.results import Reject, Summary
+from xdmconv.text.suggestions import did_you_mean
+
+_FAULT: Final = pa.struct([(name, pa.string()) for name in ("path", "rule", "message")])
+_REJECT: Final = pa.struct([("text", pa.string()), ("faults", pa.list_(_FAULT))])
+_IN_SPARK: Final = (
+    *(pa.bool_(), pa.int8(), pa.int16(), pa.int32(), pa.int64()),
+    *(pa.float32(), pa.float64(), pa.string(), pa.binary(), pa.date32()),
+)
+_PLAIN: Final = {Integer: pa.int64(), Number: pa.float64(), Boolean: pa.bool_(), Date: pa.date32()}
+_LARGEST_DECIMAL = 38
+
+
+def _warn_of_cuts(summary: Summary) -> None:
+    if summary.precision_cut:
+        warnings.warn(f"precision was cut from {dict(summary.precision_cut)}", stacklevel=1)
+
+
+@dataclass(frozen=True)
+class SparkMapper:
+    """Each input row gives one output row, in which either `record` or `reject` is null."""
+
+    xdm_schema: Schema
+    column: str
+    drop_unknown: bool
+    on_summary: Callable[[Summary], object]
+
+    @property
+    def schema(self) -> Any:
+        """The `pyspark.sql.types.StructType` of the output."""
+        from pyspark.sql.pandas.types import from_arrow_schema
+
+        return from_arrow_schema(self._arrow_schema())
+
+    def __call__(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        namings, output = Namings(self.xdm_schema), self._arrow_schema()
+        record_type = output.field("record").type
+        encoder = ArrowEncoder(self.xdm_schema, pa.schema(children_of(record_type)))
+        rejects: list[Reject] = []
+        pipeline = Pipeline(namings, "drop" if self.drop_unknown else "refuse", rejects.append)
+        reader = Reader(namings)
+        for batch in batches:
+            texts = self._texts(batch)
+            chunks = reader.read("null" if text is None else text for text in texts)
+            for part in pipeline.encode(chunks, encoder):
+                yield pa.record_batch(
+                    [part.to_struct_array(), pa.nulls(len(part), _REJECT)], output
+                )
+            if rejects:
+                rows = [_reject_row(reject, texts[reject.number - 1]) for reject in rejects]
+                columns = [pa.nulls(len(rows), record_type), pa.array(rows, _REJECT)]
+                rejects.clear()
+                yield pa.record_batch(columns, output)
+        self.on_summary(pipeline.summary)
+
+    def _texts(self, batch: pa.RecordBatch) -> list[bytes | None]:
+        names = batch.schema.names
+        if self.column not in names:
+            cause = f"there is no column {self.column!r}"
+            raise UsageError(cause, remedy=did_you_mean(self.column, names))
+        column = batch.column(self.column)
+        if not str(column.type).endswith(("string", "binary")):
+            cause = f"the column {self.column!r} is {column.type}, not JSON text"
+            raise UsageError(cause, remedy="Name a string or binary column.")
+        return list(column.cast(pa.large_binary()).to_pylist())
+
+    def _arrow_schema(self) -> pa.Schema:
+        record = _for_spark(pa.struct(to_arrow(self.xdm_schema)), Node(self.xdm_schema.root))
+        return pa.schema([("record", record), ("reject", _REJECT)])
+
+
+def spark_mapper(
+    schema: Schema,
+    column: str = "value",
+    *,
+    drop_unknown: bool = False,
+    on_summary: Callable[[Summary], object] = _warn_of_cuts,
+) -> SparkMapper:
+    """A picklable function, with its Spark schema: `frame.mapInArrow(mapper, mapper.schema)`.
+
+    `on_summary` is called on the worker, at the end of each partition.
+    """
+    return SparkMapper(schema, column, drop_unknown, on_summary)
+
+
+def _reject_row(reject: Reject, text: bytes | None) -> dict[str, Any]:
+    return {
+        "text": None if text is None else text.decode(errors="backslashreplace"),
+        "faults": [(fault.path, fault.rule, fault.message) for fault in reject.faults],
+    }
+
+
+def _for_spark(kind: pa.DataType, node: Node) -> pa.DataType:
+    """The nearest type that Spark has. Every field is nullable, as Spark's own readers make it."""
+    if pa.types.is_struct(kind):
+        fields = children_of(kind)
+        return pa.struct(
+            [(f.name, _for_spark(f.type, node.members.get(f.name, UNDECLARED))) for f in fields]
+        )
+    if pa.types.is_map(kind):
+        return pa.map_(pa.string(), _for_spark(kind.item_type, node.element))
+    if pa.types.is_list(kind):
+        return pa.list_(_for_spark(kind.value_type, node.element))
+    if pa.types.is_timestamp(kind):
+        return pa.timestamp("us", "UTC")
+    if pa.types.is_decimal(kind) and 0 <= kind.scale <= kind.precision <= _LARGEST_DECIMAL:
+        return pa.decimal128(kind.precision, kind.scale)
+    return kind if kind in _IN_SPARK else _PLAIN.get(type(node.type), pa.string())
