@@ -139,7 +139,7 @@ class Database:
             return
         type_: SqlType
         if cursor.take("("):
-            type_ = struct_of([grammar.member() for _ in cursor.items()], name[-1])
+            type_ = struct_of([grammar.member() for _ in cursor.items()])
             check_extent(type_.extent, self.script.file, f"line {self.script.line(position)}")
         elif cursor.sees("ENUM", "(", "SELECT"):
             return

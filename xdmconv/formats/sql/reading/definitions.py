@@ -64,18 +64,19 @@ def extent_of(type_: SqlType) -> Extent:
     if isinstance(type_, Member):
         return extent_of(type_.type)
     if isinstance(type_, (ListOf, MapOf)):
-        fields, levels, nesting = extent_of(
-            type_.items if isinstance(type_, ListOf) else type_.values
-        )
-        return Extent(fields, levels, nesting + 1)
+        inner = extent_of(type_.items if isinstance(type_, ListOf) else type_.values)
+        return inner._replace(nesting=inner.nesting + 1)
     return type_.extent if isinstance(type_, StructOf) else Extent()
 
 
-def struct_of(members: list[Member], name: str | None = None) -> StructOf:
-    fields, levels, nesting = zip(Extent(), *(extent_of(m.type) for m in members), strict=True)
-    return StructOf(
-        members, Extent(len(members) + sum(fields), max(levels) + 1, max(nesting) + 1), name
+def struct_of(members: list[Member]) -> StructOf:
+    inner = [extent_of(member.type) for member in members]
+    extent = Extent(
+        fields=sum(1 + each.fields for each in inner),
+        levels=1 + max((each.levels for each in inner), default=0),
+        nesting=1 + max((each.nesting for each in inner), default=0),
     )
+    return StructOf(members, extent)
 
 
 @dataclass
