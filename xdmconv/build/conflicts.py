@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from xdmconv.build.config import Config, NamedJob
 from xdmconv.build.finding import would_read
+from xdmconv.build.job import Job
 from xdmconv.build.paths import file_identity, is_below, searched_folder
 from xdmconv.build.plan import Plan
+from xdmconv.formats.registry import get_format
 from xdmconv.ir.errors import UsageError
 
 
@@ -31,13 +33,15 @@ def claims_of(named: NamedJob, plan: Plan) -> list[Claim]:
     return [*claims, Claim(named.report, named.name, "report")] if named.report else claims
 
 
-def may_concern(named: NamedJob, claims: Sequence[Claim]) -> bool:
-    """Whether a job may read or write a claimed file, as far as can be told without running it."""
-    job = named.job
-    places = [searched_folder(source) or Path(source).parent for source in job.sources]
-    places += [Path(place).parent for place in (job.output, named.report) if place]
-    places += map(Path, job.schemas)
-    return any(is_below(claim.path, place) for place in places for claim in claims)
+def may_conflict(job: Job, claims: Sequence[Claim]) -> bool:
+    """Whether only planning the job can tell if it reads or writes one of the claimed files."""
+    folders = [searched_folder(source) or Path(source).parent for source in job.sources]
+    folders += map(Path, job.schemas)
+    if any(is_below(claim.path, folder) for folder in folders for claim in claims):
+        return True
+    output, ending = job.output_folder, get_format(job.target).extensions[0]
+    paths = [claim.path for claim in claims if claim.path.name.lower().endswith(ending)]
+    return output is not None and any(is_below(path, output) for path in paths)
 
 
 def check_conflicts(config: Config, planned: Sequence[tuple[NamedJob, Plan]]) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xdmconv.build.config import Config, NamedJob
-from xdmconv.build.conflicts import check_conflicts, claims_of, may_concern
+from xdmconv.build.conflicts import check_conflicts, claims_of, may_conflict
 from xdmconv.build.paths import file_identity
 from xdmconv.build.plan import Plan, plan_job
 from xdmconv.build.report import report_of
@@ -33,7 +33,7 @@ class PlannedJob(NamedTuple):
 
 
 def plan_build(config: Config) -> list[PlannedJob]:
-    """The selected jobs. Another is planned too if it may be in their way, but is not returned."""
+    """The selected jobs, checked against all. Another is planned only if it may be in their way."""
     writers = [named.job for named in (*config.selected, *config.others)]
 
     def planned(named: NamedJob) -> PlannedJob:
@@ -43,8 +43,11 @@ def plan_build(config: Config) -> list[PlannedJob]:
 
     jobs = [planned(named) for named in config.selected]
     claims = [claim for job in jobs for claim in claims_of(*job)]
-    neighbours = [planned(named) for named in config.others if may_concern(named, claims)]
-    check_conflicts(config, [*jobs, *neighbours])
+    others = [
+        planned(named) if may_conflict(named.job, claims) else PlannedJob(named, Plan())
+        for named in config.others
+    ]
+    check_conflicts(config, [*jobs, *others])
     return jobs
 
 

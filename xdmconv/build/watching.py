@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import watchfiles
 
@@ -23,7 +24,10 @@ _CLOCK_TICK_NANOSECONDS = 20_000_000
 
 
 class Dependencies:
-    """What a build read or may read, as absolute paths. They need not exist."""
+    """What the builds read or may read, as absolute paths, which need not exist.
+
+    None is forgotten: a build that fails may stop before it has read the file to be mended.
+    """
 
     def __init__(self, config_file: Path) -> None:
         self.files = _absolute([config_file])
@@ -39,35 +43,43 @@ class Dependencies:
             self.files |= _absolute(sources) | _absolute(schema_path)
             self.trees |= _absolute([*filter(None, map(searched_folder, sources)), *schema_path])
 
-    def add_plans(self, jobs: Iterable[PlannedJob]) -> None:
-        for job in jobs:
-            self.files |= _absolute(job.plan.inputs)
-            self.outputs |= _absolute(job.files)
+    def add_plans(self, jobs: list[PlannedJob]) -> None:
+        self.files |= _absolute(path for job in jobs for path in job.plan.inputs)
+        self.outputs = _absolute(path for job in jobs for path in job.files)
+
+
+class _Survey(NamedTuple):
+    files: dict[str, int]
+    """When each file that matters last changed."""
+    folders: set[str]
 
 
 def wait_for_change(dependencies: Dependencies, since: int) -> None:
-    """`since` is when the last build began: an edit made while it ran counts too."""
+    """`since` is when the last build began: a change made while it ran counts too."""
     before = _survey(dependencies)
+    # A folder's own time tells of a file that came or went, unless the build wrote there.
+    written = {str(parent) for output in dependencies.outputs for parent in Path(output).parents}
+    times = before.files | _change_times(before.folders - written)
     recent = range(since - _CLOCK_TICK_NANOSECONDS, time.time_ns())
-    if any(changed in recent for changed in before.values()):
+    if any(changed in recent for changed in times.values()):
         return
     # A folder is watched in place of its files, since editors save by replacing them.
-    for _ in watchfiles.watch(
-        *filter(os.path.isdir, before),
+    events = watchfiles.watch(
+        *before.folders,
         recursive=False,
         rust_timeout=_POLL_MILLISECONDS,
         yield_on_timeout=True,
         ignore_permission_denied=True,
-    ):
-        if _survey(dependencies) != before:
-            return
-
-
-def _survey(dependencies: Dependencies) -> dict[str, int]:
-    """Each file that matters with the time of its last change, and each folder with 0."""
-    endings = tuple(
-        e for _, format_ in working_formats() if format_.parse for e in format_.extensions
     )
+    with suppress(FileNotFoundError):  # a folder has just gone, which is a change too
+        for _ in events:
+            if _survey(dependencies) != before:
+                return
+
+
+def _survey(dependencies: Dependencies) -> _Survey:
+    readable = [format_ for _, format_ in working_formats() if format_.parse]
+    endings = tuple(ending for format_ in readable for ending in format_.extensions)
     folders = [each for tree in dependencies.trees for each in folders_below(tree)]
     # The files beside a source can answer a reference.
     for parent in {os.path.dirname(file) for file in dependencies.files - dependencies.trees}:
@@ -78,11 +90,18 @@ def _survey(dependencies: Dependencies) -> dict[str, int]:
         for name in names
         if name.lower().endswith(endings)
     }
-    survey = {}
-    for file in files - dependencies.outputs:
+    paths = {folder for folder, _ in folders}
+    return _Survey(_change_times(files - paths - dependencies.outputs), paths)
+
+
+def _change_times(paths: Iterable[str]) -> dict[str, int]:
+    times = {}
+    for path in paths:
         with suppress(OSError):
-            survey[file] = os.stat(file).st_ctime_ns
-    return survey | {folder: 0 for folder, _ in folders}
+            status = os.stat(path)
+            # Moving a file into place changes only ctime; on Windows, an edit changes only mtime.
+            times[path] = max(status.st_ctime_ns, status.st_mtime_ns)
+    return times
 
 
 def _absolute(paths: Iterable[str | Path]) -> set[str]:

@@ -1,8 +1,6 @@
 """`xdmconv build`."""
 
 import argparse
-import signal
-import sys
 import time
 from collections.abc import Sequence
 from contextlib import chdir
@@ -47,24 +45,20 @@ def run(arguments: argparse.Namespace) -> int:
     path: Path = arguments.config or find_config()
     if path.parent != Path() and path.is_file():
         print_note(f"paths are relative to {path}")
-    # Leave by an exception, which removes the temporary files.
-    handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        if arguments.watch:
-            _watch(path, arguments)
-        config = read_config(path, arguments.jobs)
-        with chdir(path.parent):
-            return _finish(plan_build(config), arguments)
-    finally:
-        signal.signal(signal.SIGTERM, handler)
+    if arguments.watch:
+        _watch(path, arguments)
+    config = read_config(path, arguments.jobs)
+    with chdir(path.parent):
+        return _finish(plan_build(config), arguments)
 
 
 def _watch(path: Path, arguments: argparse.Namespace) -> NoReturn:
     from xdmconv.build.watching import Dependencies, wait_for_change
 
     read_config(path, arguments.jobs)  # a mistyped file or job is better told at once
+    dependencies = Dependencies(path)
     while True:
-        started, dependencies = time.time_ns(), Dependencies(path)
+        started = time.time_ns()
         try:
             config = read_config(path, arguments.jobs)
             with chdir(path.parent):

@@ -15,17 +15,21 @@ def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    width = max(map(len, entry_points()), default=0)
+    rows, faults = [], []
     for name, (_, distribution) in entry_points().items():
+        package = "" if distribution == "xdmconv" else f"(from {distribution})"
         try:
             format_ = get_format(name)
         except UsageError as error:
-            print(f"{name:<{width}}  broken")
-            print_note(f"warning: {error}")
+            rows.append((name, "broken", "", package))
+            faults.append(error)
             continue
         sides = {"read": format_.parse, "write": format_.emit}
         abilities = ", ".join(side for side, function in sides.items() if function)
-        package = "" if distribution == "xdmconv" else f" (from {distribution})"
-        print(f"{name:<{width}}  {abilities:<11}  {format_.summary}{package}")
-        print(f"{'':<{width + 13}}  {' '.join(format_.extensions)}")
+        rows.append((name, abilities, format_.extensions[0], f"{format_.summary} {package}"))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip(), flush=True)
+    for fault in faults:
+        print_note(f"warning: {fault}")
     return 0
