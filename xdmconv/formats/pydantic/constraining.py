@@ -37,7 +37,6 @@ def constrained(type_: Type, constraints: Constraints) -> Type:
         arguments["multipleOf"] = "multiple_of"
     taken = {key: constraints.take_number(argument) for key, argument in arguments.items()}
     keywords = {key: value for key, value in taken.items() if value is not None}
-    constraints.rules.pop("not", None)
     if isinstance(type_, Opaque):
         return replace(type_, keywords={**type_.keywords, **keywords})
     if isinstance(type_, Integer):

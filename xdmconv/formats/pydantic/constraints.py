@@ -25,8 +25,8 @@ _HARMLESS: Final = (
     pydantic.Discriminator,
     pydantic.Tag,
 )
-# The validators of a generated module, which only parse what their type already says.
-_PARSERS: Final = ("_parse_date", "_parse_date_time")
+# The validators of a generated module, which check only what the XDM type says.
+_OWN_VALIDATORS: Final = ("_parse_date", "_parse_date_time", "_refuse_null")
 _WIDTHS: Final = {bits: width for width, bits in BITS.items()}
 
 
@@ -43,6 +43,7 @@ class Constraints:
         self.width: Width | None = None
         self.infos: list[FieldInfo] = []
         self.unexpressed: list[str] = []
+        self.refuses_none = False
         self._is_wrapped = False
         for item in metadata:
             self._add(item)
@@ -74,7 +75,8 @@ class Constraints:
             return
         self._is_wrapped = True
         function = getattr(getattr(item, "func", None), "__name__", None)
-        if function not in _PARSERS:
+        self.refuses_none |= function == "_refuse_null"
+        if function not in _OWN_VALIDATORS:
             kind = (item if isinstance(item, type) else type(item)).__name__
             self.unexpressed.append(f"{kind}({function})" if function else kind)
 

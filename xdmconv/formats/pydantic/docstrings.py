@@ -1,5 +1,7 @@
 """A description as a class's docstring, wrapped in a way that can be undone."""
 
+import re
+
 from xdmconv.formats.pydantic.syntax import INDENT, WIDTH, escaped
 
 _ROOM = WIDTH - len(f'{INDENT}""""""')
@@ -35,11 +37,9 @@ def unwrapped(text: str) -> str:
 
 def docstring(text: str) -> str:
     """The statement for wrapped text, indented for a class body."""
-    code = "\n".join(map(escaped, text.split("\n"))).replace('""', '"\\"')
-    if code.startswith('"'):
-        code = f"\\{code}"
-    if "\n" in code:
-        rows = [f"{INDENT}{row}" if row else "" for row in f'"""{code}\n"""'.split("\n")]
-        return "\n".join(rows)
-    # A last quote would run into the closing ones, and a formatter pads it even when escaped.
-    return f'{INDENT}"""{code} """' if code.endswith('"') else f'{INDENT}"""{code}"""'
+    code = "\n".join(map(escaped, text.split("\n")))
+    if '"' in code:  # none may run into the delimiters, or into one another
+        code = re.sub(r'^"|"(?="|\Z)', r'\\"', code)
+    if "\n" not in code:
+        return f'{INDENT}"""{code}"""'
+    return "\n".join([INDENT + row if row else "" for row in f'"""{code}\n"""'.split("\n")])

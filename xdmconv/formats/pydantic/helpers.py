@@ -13,6 +13,7 @@ from ipaddress import IPv6Address
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import (
+    AfterValidator,
     AwareDatetime,
     BaseModel,
     BeforeValidator,
@@ -54,7 +55,7 @@ class XdmRule:
 
     def _validate(self, value: object, validate: Callable[[object], object]) -> object:
         result = validate(value)
-        if not self.test(value):
+        if value is not None and not self.test(value):
             raise ValueError(f"does not satisfy {self.keyword}: {self.value}")
         return result
 
@@ -63,12 +64,14 @@ class XdmRule:
         return validator.__get_pydantic_core_schema__(source, handler)
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
-        return {**handler(schema), self.keyword: self.value}
+        document = handler(schema)
+        document.get("anyOf", [document])[0][self.keyword] = self.value
+        return document
 
 
 @dataclass(frozen=True)
 class XdmInteger:
-    """An integer as JSON Schema has it: 1.0 is one, while "1" and true are not."""
+    """Takes 1.0 for an int, as JSON Schema does, and keeps it within a signed width."""
 
     bits: int | None = None
 
@@ -77,10 +80,15 @@ class XdmInteger:
         return int(value) if isinstance(value, float) and value.is_integer() else value
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
-        schema = BeforeValidator(self._whole).__get_pydantic_core_schema__(int, handler)
-        if self.bits:
-            limit = 2 ** (self.bits - 1)
-            schema["schema"].update(ge=-limit, le=limit - 1)
+        validator = BeforeValidator(self._whole)
+        schema = validator.__get_pydantic_core_schema__(source, handler)
+        inner: Any = schema
+        while "schema" in inner:
+            inner = inner["schema"]
+        if self.bits and inner["type"] == "int":
+            low, high = -(2 ** (self.bits - 1)), 2 ** (self.bits - 1) - 1
+            inner["ge"] = max(inner.get("ge", low), low)
+            inner["le"] = min(inner.get("le", high), high)
         return schema
 
 
@@ -101,9 +109,9 @@ def _parse_date_time(value: object) -> object:
         raise ValueError("expected a date-time such as 2024-01-31T09:30:00Z")
     minute, second, offset = found.groups()
     if second == "60":
-        moment = dt.datetime.fromisoformat(f"{minute}:59.999999{offset}")
+        moment = dt.datetime.fromisoformat(f"{minute}:59{offset}")
         if moment.timestamp() // 60 % 1440 == 1439:
-            return moment
+            return moment.replace(microsecond=999_999)
     return dt.datetime.fromisoformat(found.group())
 
 
@@ -135,8 +143,10 @@ def _all_differ(items: list[object]) -> bool:
     return len(set(map(_comparable, items))) == len(items)
 
 
-def _is_present(value: object) -> bool:
-    return value is not None
+def _refuse_null(value: object) -> object:
+    if value is None:
+        raise ValueError("expected a value other than null")
+    return value
 
 
 def unique_items() -> XdmRule:
@@ -156,12 +166,12 @@ def multiple_of(step: float) -> XdmRule:
     return XdmRule("multipleOf", step, lambda value: Fraction(str(value)) % exact == 0)
 
 
-Integer = Annotated[int, XdmInteger()]
-Int8 = Annotated[int, XdmInteger(bits=8)]
-Int16 = Annotated[int, XdmInteger(bits=16)]
-Int32 = Annotated[int, XdmInteger(bits=32)]
-Int64 = Annotated[int, XdmInteger(bits=64)]
+INTEGER = XdmInteger()
+INT8 = XdmInteger(bits=8)
+INT16 = XdmInteger(bits=16)
+INT32 = XdmInteger(bits=32)
+INT64 = XdmInteger(bits=64)
 Date = Annotated[dt.date, BeforeValidator(_parse_date)]
 DateTime = Annotated[AwareDatetime, BeforeValidator(_parse_date_time)]
 Uri = Annotated[str, XdmRule("format", "uri", _is_uri)]
-NonNull = Annotated[JsonValue, XdmRule("not", {"type": "null"}, _is_present)]
+NonNull = Annotated[JsonValue, AfterValidator(_refuse_null)]

@@ -9,12 +9,11 @@ from xdmconv.formats.pydantic.syntax import (
     Brackets,
     Code,
     Item,
-    ListOf,
     OrNone,
-    Text,
     call,
     literal,
     regex,
+    string,
     subscript,
 )
 from xdmconv.ir.catalog import Catalog, Definition
@@ -45,7 +44,10 @@ _Unnamed: TypeAlias = Scalar | Date | DateTime | Array | Map | Opaque
 
 @dataclass(slots=True)
 class Hint:
-    """What goes into `Annotated[type, *rules, Field(*arguments)]`."""
+    """What goes into `Annotated[type, Field(*arguments), *rules]`.
+
+    `Field` comes first: pydantic applies a constraint natively only where no validator precedes it.
+    """
 
     type: Code
     facts: Facts
@@ -87,7 +89,7 @@ class HintWriter:
         if hint.type.flat == "JsonValue":  # which includes None
             hint.type = Code(self.name("JsonValue" if optional else "NonNull"))
         elif optional:
-            self._allow_none(hint)
+            hint.type = OrNone(hint.type)
         return hint
 
     def annotated(self, hint: Hint, path: str, ledger: Ledger) -> Code:
@@ -97,12 +99,7 @@ class HintWriter:
         if not hint.arguments and not hint.rules:
             return hint.type
         fields = [Brackets(self.name("Field") + "(", hint.arguments, ")")] if hint.arguments else []
-        return subscript(self.name("Annotated"), hint.type, *hint.rules, *fields)
-
-    def _allow_none(self, hint: Hint) -> None:
-        if hint.rules:
-            hint.type, hint.rules = subscript(self.name("Annotated"), hint.type, *hint.rules), []
-        hint.type = OrNone(hint.type)
+        return subscript(self.name("Annotated"), hint.type, *fields, *hint.rules)
 
     def _reference(self, type_: Object | Ref, path: str, optional: bool) -> Hint:
         definition = self.catalog[type_]
@@ -117,10 +114,11 @@ class HintWriter:
     def _native(self, type_: _Unnamed, hint: Hint, path: str, ledger: Ledger) -> Code:
         match type_:
             case String():
-                return self._string(type_, hint)
+                return self._string(type_, hint, path)
             case Integer():
+                hint.rules.append(Code(self.name(_integer_rule(type_, hint.facts))))
                 self._restrict(type_, hint)
-                return Code(self.name(_integer_name(type_, hint.facts)))
+                return Code("int")
             case Number():
                 self._restrict(type_, hint)
                 return Code(self.name("FiniteFloat"))
@@ -132,7 +130,7 @@ class HintWriter:
             case Array():
                 if hint.facts.pop("uniqueItems", False):
                     hint.rules.append(call(self.name("unique_items")))
-                return ListOf(self._element(type_.items, f"{path}[]", ledger))
+                return subscript("list", self._element(type_.items, f"{path}[]", ledger))
             case Map():
                 values = self._element(type_.values, f"{path}{{}}", ledger)
                 return subscript("dict", Code("str"), values)
@@ -144,20 +142,20 @@ class HintWriter:
     def _element(self, type_: Type, path: str, ledger: Ledger) -> Code:
         return self.annotated(self.hint(type_, path, ledger), path, ledger)
 
-    def _string(self, type_: String, hint: Hint) -> Code:
+    def _string(self, type_: String, hint: Hint, path: str) -> Code:
         if type_.patterns:
             self._match(type_.patterns, hint)
         is_uri = type_.format == "uri"
         if is_uri:
             del hint.facts["format"]
-        if type_.allowed is None or is_uri or hint.arguments or hint.rules:
+        if is_uri or hint.arguments or hint.rules or not _suits_literal(type_.allowed, path):
             self._restrict(type_, hint)
             return Code(self.name("Uri") if is_uri else "str")
         values = _take_allowed(type_, hint)
         # typing caches `Literal[...] | None` without regard to the order of its values.
         if self._orders.setdefault(frozenset(values), values) != values:
             hint.facts["enum"] = list(values)
-        return subscript(self.name("Literal"), *map(Text, values))
+        return subscript(self.name("Literal"), *map(string, values))
 
     def _match(self, patterns: tuple[str, ...], hint: Hint) -> None:
         """`Field` takes one pattern, without look-around. Python's engine gets the others."""
@@ -195,7 +193,11 @@ class HintWriter:
         if not is_container:
             return Code("JsonValue")
         value = Code(self.name("JsonValue"))
-        return ListOf(value) if container == "array" else subscript("dict", Code("str"), value)
+        return (
+            subscript("list", value)
+            if container == "array"
+            else subscript("dict", Code("str"), value)
+        )
 
     def _foreign(self, type_: Type, hint: Hint) -> Code | None:
         """The Python type that the field was read from, if it says all that the field does."""
@@ -225,15 +227,21 @@ def extra_argument(facts: Facts) -> Item:
     return "json_schema_extra=", literal({mapping.ANNOTATION_KEY: facts})
 
 
-def _integer_name(type_: Integer, facts: Facts) -> str:
-    """`Integer` where the bounds alone tell the XDM type, so that they can be edited freely."""
+def _suits_literal(values: tuple[str, ...] | None, path: str) -> bool:
+    """A `Literal` of one value has no place to be split at, so that value must fit its line."""
+    room = 30 if path.endswith(("[]", "{}")) else 62
+    return values is not None and (len(set(values)) > 1 or string(values[0]).width <= room)
+
+
+def _integer_rule(type_: Integer, facts: Facts) -> str:
+    """`INTEGER` where the bounds alone tell the XDM type, so that they can be edited freely."""
     bounds = (type_.minimum, type_.maximum, type_.exclusive_minimum, type_.exclusive_maximum)
     is_closed = None not in type_.declared_range and not exceeds_width(type_)
     if is_closed and integer_within(*bounds).width == type_.width:
-        return "Integer"
+        return "INTEGER"
     if type_.storage != type_.width:
         facts["type"] = type_.width
-    return f"Int{mapping.BITS[type_.storage]}"
+    return f"INT{mapping.BITS[type_.storage]}"
 
 
 def _take_allowed(type_: Scalar, hint: Hint) -> tuple[str, ...]:

@@ -1,12 +1,13 @@
 """The fields and settings of a model, a dataclass or a TypedDict, in one form."""
 
+import copy
 import dataclasses
 import inspect
 import sys
 from collections.abc import Mapping
 from typing import Any, NamedTuple, get_origin, get_type_hints
 
-from pydantic import AliasChoices, AliasPath, BaseModel
+from pydantic import AliasChoices, AliasGenerator, AliasPath, BaseModel
 from pydantic.fields import FieldInfo
 from typing_extensions import is_typeddict
 
@@ -20,6 +21,15 @@ from xdmconv.formats.pydantic.unwrapping import (
 
 # Settings that describe one class, though its subclasses inherit them.
 _NOT_INHERITED = ("title", "json_schema_extra")
+# Settings that a model hands down to a dataclass or TypedDict that has none of its own.
+_HANDED_DOWN = ("alias_generator", "extra", "str_min_length", "str_max_length")
+
+
+class Shape(NamedTuple):
+    """All that decides a structure."""
+
+    hint: Any
+    inherited: tuple[tuple[str, Any], ...] = ()
 
 
 class Member(NamedTuple):
@@ -49,16 +59,26 @@ def is_structure(hint: Any) -> bool:
     return BaseModel in kind.__mro__[1:] or dataclasses.is_dataclass(kind) or is_typeddict(kind)
 
 
-def structure_of(hint: Any, known: Mapping[str, Any]) -> Structure:
+def shape_within(owner: Structure, hint: Any) -> Shape:
+    if isinstance(hint, type(BaseModel)):
+        return Shape(hint)
+    return Shape(hint, tuple((key, owner.config.get(key)) for key in _HANDED_DOWN))
+
+
+def structure_of(shape: Shape, known: Mapping[str, Any]) -> Structure:
     """This resolves forward references, among the `known` classes too, and so can raise."""
+    hint, inherited = shape
     kind = get_origin(hint) or hint
     is_generated = any(base.__name__ == BASE_CLASS for base in kind.__mro__)
     if issubclass(kind, BaseModel):
         config = _own_config(kind)
         members = _model_members(kind, known, is_generated)
     else:
-        config = getattr(kind, "__pydantic_config__", {})
-        members = _plain_members(kind, type_arguments(hint), known)
+        config = getattr(kind, "__pydantic_config__", dict(inherited))
+        members = [
+            _with_generated_alias(member, config.get("alias_generator"))
+            for member in _plain_members(kind, type_arguments(hint), known)
+        ]
     generic = getattr(kind, "__pydantic_generic_metadata__", {}).get("origin")
     decorators = getattr(kind, "__pydantic_decorators__", None)
     return Structure(
@@ -109,19 +129,29 @@ def _model_members(
 
 
 def _plain_members(kind: Any, values: Mapping[Any, Any], known: Mapping[str, Any]) -> list[Member]:
-    names = {**known, **_namespace(kind)}
-    hints = get_type_hints(kind, localns=names, include_extras=True)
+    hints = get_type_hints(kind, localns={**known, **_namespace(kind)}, include_extras=True)
     hints = {name: substituted(hint, values) for name, hint in hints.items()}
     if is_typeddict(kind):
         return [
             Member(name, FieldInfo.from_annotation(hint), _may_be_missing(kind, name, hint))
             for name, hint in hints.items()
         ]
-    infos = {
-        each.name: FieldInfo.from_annotated_attribute(hints[each.name], each)
-        for each in dataclasses.fields(kind)
-    }
-    return [Member(name, info, not info.is_required()) for name, info in infos.items()]
+    members = []
+    for each in dataclasses.fields(kind):
+        default = each.default if isinstance(each.default, FieldInfo) else each
+        info = FieldInfo.from_annotated_attribute(hints[each.name], default)
+        members.append(Member(each.name, info, not info.is_required()))
+    return members
+
+
+def _with_generated_alias(member: Member, generator: Any) -> Member:
+    if isinstance(generator, AliasGenerator):
+        generator = generator.validation_alias or generator.alias
+    if generator is None or member.info.validation_alias is not None:
+        return member
+    info = copy.copy(member.info)
+    info.validation_alias = generator(member.attribute)
+    return member._replace(info=info)
 
 
 def _may_be_missing(kind: Any, name: str, hint: Any) -> bool:

@@ -13,8 +13,10 @@ from xdmconv.formats.pydantic.leaves import leaf_of
 from xdmconv.formats.pydantic.mapping import FORMAT_NAME
 from xdmconv.formats.pydantic.members import (
     Member,
+    Shape,
     Structure,
     is_structure,
+    shape_within,
     structure_of,
     wire_name,
 )
@@ -72,29 +74,29 @@ class _Reader:
         self._file, self._unbounded = file, unbounded
         self._objects = SharedObjects()
         self._classes: dict[str, Any] = {}
-        self._structures: dict[Any, Structure] = {}
+        self._structures: dict[Shape, Structure] = {}
         self._is_annotated = False
 
     def schema(self, model: Any) -> Schema:
         if is_root_model(model) and is_structure(inner := unwrapped(model).type):
             model = inner
-        structure, log = self._structure(model), Restorer(self._file)
+        structure, log = self._structure(Shape(model)), Restorer(self._file)
         facts = class_facts(structure, False, log)
         log.check_version(facts)
         self._is_annotated = "version" in facts
-        root, log.losses = self._object(model)
+        root, log.losses = self._object(Shape(model))
         return log.schema(root, facts, Provenance(self._file, FORMAT_NAME))
 
-    def _structure(self, hint: Any) -> Structure:
-        if hint not in self._structures:
-            kind = get_origin(hint) or hint
+    def _structure(self, shape: Shape) -> Structure:
+        if shape not in self._structures:
+            kind = get_origin(shape.hint) or shape.hint
             self._classes[kind.__name__] = kind
             with failing_as(f"the fields of {kind.__name__} cannot be resolved", self._file):
-                self._structures[hint] = structure_of(hint, self._classes)
-        return self._structures[hint]
+                self._structures[shape] = structure_of(shape, self._classes)
+        return self._structures[shape]
 
-    def _object(self, hint: Any) -> tuple[Object, list[Loss]]:
-        structure, log = self._structure(hint), Restorer(self._file)
+    def _object(self, shape: Shape) -> tuple[Object, list[Loss]]:
+        structure, log = self._structure(shape), Restorer(self._file)
         facts = class_facts(structure, self._is_annotated, log)
         noted_id = facts.pop("id", None)
 
@@ -106,7 +108,7 @@ class _Reader:
             check_extent(built.extent, self._file, structure.name)
             return built, log.losses
 
-        return self._objects.obtain(hint, str(noted_id or structure.name), bool(noted_id), build)
+        return self._objects.obtain(shape, str(noted_id or structure.name), bool(noted_id), build)
 
     def _field(self, member: Member, owner: Structure, log: Restorer) -> Field:
         name, other_names = wire_name(member)
@@ -136,7 +138,7 @@ class _Reader:
         constraints = Constraints(metadata, **{k: owner.config.get(f"str_{k}") for k in lengths})
         facts = facts_of(constraints.infos, info is not None, path, log)
         type_, includes_none = self._bare(hint, use)
-        takes_none = takes_none or (includes_none and "not" not in constraints.rules)
+        takes_none = takes_none or (includes_none and not constraints.refuses_none)
         type_ = constrained(type_, constraints)
         if cause := contradiction(type_):
             remedy = "Correct the field's constraints."
@@ -160,9 +162,10 @@ class _Reader:
         return leaf.type, leaf.takes_none
 
     def _nested(self, hint: Any, use: _Use) -> Type:
-        if reference := self._objects.reentry(hint):
+        shape = shape_within(use.owner, hint)
+        if reference := self._objects.reentry(shape):
             return reference
-        built, losses = self._object(hint)
+        built, losses = self._object(shape)
         use.log.losses += losses_under(use.path, losses)
         if built.fields:
             return built

@@ -18,8 +18,8 @@ _IMPORTS: Final = {
     "ipaddress": "IPv4Address IPv6Address",
     "typing": "TYPE_CHECKING Annotated Any Literal",
     "uuid": "UUID",
-    "pydantic": "AnyHttpUrl AnyUrl AwareDatetime BaseModel BeforeValidator ConfigDict Field "
-    "FiniteFloat HttpUrl JsonValue NaiveDatetime WrapValidator",
+    "pydantic": "AfterValidator AnyHttpUrl AnyUrl AwareDatetime BaseModel BeforeValidator "
+    "ConfigDict Field FiniteFloat HttpUrl JsonValue NaiveDatetime WrapValidator",
 }
 
 

@@ -4,6 +4,7 @@ What does not fit a line gets one item a line and a trailing comma, which holds 
 """
 
 import unicodedata
+from functools import lru_cache
 from typing import Final, TypeAlias
 
 from xdmconv.ir.types import Json
@@ -17,16 +18,19 @@ INDENT: Final = "    "
 class Code:
     """An expression that is never split. `flat` is any expression's text on one line."""
 
-    __slots__ = ("flat",)
+    __slots__ = ("flat", "width")
 
     def __init__(self, flat: str) -> None:
-        self.flat = flat
+        self.flat, self.width = flat, len(flat) if flat.isascii() else width(flat)
+
+    @property
+    def takes_comma(self) -> bool:
+        """Whether splitting it puts a trailing comma somewhere, which keeps it split."""
+        return False
 
     def lines(self, indent: str, used: int) -> str:
         """The text, on a line with this indentation and `used` further columns taken."""
-        if len(indent) + used + width(self.flat) <= WIDTH:
-            return self.flat
-        return self.split(indent, used)
+        return self.flat if len(indent) + used + self.width <= WIDTH else self.split(indent, used)
 
     def split(self, indent: str, used: int) -> str:
         return self.flat
@@ -36,21 +40,19 @@ Item: TypeAlias = tuple[str, Code]
 """An expression after its prefix, such as `title=` or `"key": `."""
 
 
-class Text(Code):
-    """A string literal."""
-
+class _Text(Code):
     __slots__ = ("value",)
 
     def __init__(self, value: str) -> None:
-        self.flat, self.value = quoted(value), value
+        Code.__init__(self, quoted(value))
+        self.value = value
 
     def split(self, indent: str, used: int) -> str:
-        if len(indent) + used + width(self.flat) <= _WIDEST_SETTING:
+        if len(indent) + used + self.width <= _WIDEST_SETTING:
             return self.flat
         inner = indent + INDENT
-        fits = len(inner) + width(self.flat) <= _WIDEST_SETTING
-        pieces = [self.flat] if fits else _pieces(self.value, max(WIDTH - len(inner), 16))
-        return f"(\n{inner}" + f"\n{inner}".join(pieces) + f"\n{indent})"
+        fits = len(inner) + self.width <= _WIDEST_SETTING
+        return f"(\n{inner}{self.flat if fits else _in_pieces(self.value, inner)}\n{indent})"
 
 
 class Brackets(Code):
@@ -59,32 +61,43 @@ class Brackets(Code):
     __slots__ = ("closing", "items", "opening")
 
     def __init__(self, opening: str, items: list[Item], closing: str) -> None:
+        listed = ", ".join([prefix + item.flat for prefix, item in items])
+        Code.__init__(self, f"{opening}{listed}{closing}")
         self.opening, self.items, self.closing = opening, items, closing
-        self.flat = f"{opening}{', '.join([prefix + item.flat for prefix, item in items])}{closing}"
+
+    @property
+    def takes_comma(self) -> bool:
+        return bool(self.items)
 
     def split(self, indent: str, used: int) -> str:
         if not self.items:
             return self.flat
         inner = indent + INDENT
-        rows = [
-            f"{inner}{prefix}{item.lines(inner, width(prefix) + 1)},\n"
-            for prefix, item in self.items
-        ]
-        return f"{self.opening}\n{''.join(rows)}{indent}{self.closing}"
+        room, rows = WIDTH - len(inner), [self.opening]
+        for prefix, item in self.items:
+            taken = (len(prefix) if prefix.isascii() else width(prefix)) + 1
+            text = item.flat if taken + item.width <= room else item.split(inner, taken)
+            rows.append(f"{inner}{prefix}{text},")
+        rows.append(indent + self.closing)
+        return "\n".join(rows)
 
 
-class ListOf(Code):
-    """`list[item]`. It takes no trailing comma, so it is the item that holds the split."""
+class _Generic(Code):
+    """A subscript with one argument. A comma would make that a tuple, so the argument is split."""
 
-    __slots__ = ("item",)
+    __slots__ = ("argument", "name")
 
-    def __init__(self, item: Code) -> None:
-        self.flat, self.item = f"list[{item.flat}]", item
+    def __init__(self, name: str, argument: Code) -> None:
+        Code.__init__(self, f"{name}[{argument.flat}]")
+        self.name, self.argument = name, argument
+
+    @property
+    def takes_comma(self) -> bool:
+        return self.argument.takes_comma
 
     def split(self, indent: str, used: int) -> str:
         inner = indent + INDENT
-        item = self.item.split(inner, 0) if "," in self.item.flat else self.item.lines(inner, 0)
-        return f"list[\n{inner}{item}\n{indent}]"
+        return f"{self.name}[\n{inner}{_held_apart(self.argument, inner)}\n{indent}]"
 
 
 class OrNone(Code):
@@ -93,12 +106,15 @@ class OrNone(Code):
     __slots__ = ("type",)
 
     def __init__(self, type_: Code) -> None:
-        self.flat, self.type = f"{type_.flat} | None", type_
+        Code.__init__(self, f"{type_.flat} | None")
+        self.type = type_
 
     def split(self, indent: str, used: int) -> str:
-        has_comma = "," in self.type.flat or isinstance(self.type, Brackets)
-        text = self.type.split(indent, 0) if has_comma else self.type.lines(indent, 0)
-        return f"{text}\n{indent}| None"
+        return f"{_held_apart(self.type, indent)}\n{indent}| None"
+
+
+def _held_apart(code: Code, indent: str) -> str:
+    return code.split(indent, 0) if code.takes_comma else code.lines(indent, 0)
 
 
 def call(function: str, *arguments: Code) -> Code:
@@ -106,17 +122,27 @@ def call(function: str, *arguments: Code) -> Code:
 
 
 def subscript(generic: str, *arguments: Code) -> Code:
+    if len(arguments) == 1:
+        return _Generic(generic, arguments[0])
     return Brackets(f"{generic}[", [("", argument) for argument in arguments], "]")
+
+
+# Schemas that share a type repeat its texts.
+@lru_cache(maxsize=2**15)
+def string(value: str) -> Code:
+    return _Text(value)
 
 
 def literal(value: Json) -> Code:
     """A JSON value."""
     if isinstance(value, str):
-        return Text(value)
+        return string(value)
     if isinstance(value, (list, tuple)):
         return Brackets("[", [("", literal(item)) for item in value], "]")
     if isinstance(value, dict):
-        return Brackets("{", [(f"{quoted(k)}: ", literal(item)) for k, item in value.items()], "}")
+        return Brackets(
+            "{", [(f"{string(k).flat}: ", literal(item)) for k, item in value.items()], "}"
+        )
     return Code(repr(value).replace("e+", "e"))
 
 
@@ -125,7 +151,7 @@ def regex(pattern: str) -> Code:
     is_plain = pattern.isprintable() and '"' not in pattern and not pattern.endswith("\\")
     if "\\" in pattern and is_plain and len(pattern) <= 60:
         return Code(f'r"{pattern}"')
-    return Text(pattern)
+    return string(pattern)
 
 
 def quoted(text: str) -> str:
@@ -152,9 +178,10 @@ def width(text: str) -> int:
     return len(text) + wide - sum(unicodedata.category(char) in ("Mn", "Me") for char in text)
 
 
-def _pieces(text: str, room: int) -> list[str]:
-    """Literals of at most `room` columns that join to the text, cut after spaces if possible."""
-    pieces = []
+@lru_cache(maxsize=2**14)
+def _in_pieces(text: str, indent: str) -> str:
+    """The text as adjacent literals, one a line, cut after spaces where there are any."""
+    room, pieces = max(WIDTH - len(indent), 16), []
     start = 0
     while start < len(text):
         size = room - 2
@@ -168,4 +195,4 @@ def _pieces(text: str, room: int) -> list[str]:
             size = min(end, len(text)) - start - (excess + 9) // 10
         pieces.append(piece)
         start = end
-    return pieces
+    return f"\n{indent}".join(pieces)
