@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from xdmconv.formats.plugin import Option
+from xdmconv.formats.plugin import Format, Option
 from xdmconv.formats.registry import working_formats
 from xdmconv.ir.errors import UsageError
 from xdmconv.ir.facts import is_texts
@@ -63,3 +63,9 @@ def checked_value(option: Option, value: Any) -> Any:
                 f"{name} cannot be {text!r}", remedy=did_you_mean(text, option.choices)
             )
     return tuple(values) if option.kind == "list" else value
+
+
+def source_options(target: Format, given: Mapping[str, Any]) -> dict[str, Any]:
+    """For a source in the target's own format: where that reads `from_x`, `x` is for writing."""
+    declared = {option.name for option in target.parse_options}
+    return {name: value for name, value in given.items() if f"from_{name}" not in declared}
