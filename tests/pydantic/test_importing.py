@@ -70,6 +70,12 @@ def test_a_second_read_sees_an_edit_to_an_imported_module(project, source):
     assert "home.town" in fields_of(xdmconv.load(source))
 
 
+def test_a_file_can_import_from_the_current_folder(project):
+    main = "from shop.common import Address\n" + model("Main", home="Address")
+    project({**SHOP, "scripts/main.py": main})
+    assert "home.city" in fields_of(xdmconv.load("scripts/main.py"))
+
+
 def test_two_projects_may_use_the_same_module_names(project):
     for name in ("one", "two"):
         main = "from common import Part\n" + model("Main", part="Part")

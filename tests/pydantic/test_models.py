@@ -64,8 +64,16 @@ def test_a_key_spelled_like_an_attribute_is_an_unknown_key():
 def test_awkward_field_names_import_with_no_warning_and_keep_their_wire_names():
     names = ["date", "str", "class", "copy", "model_config", "_id", "3d", "", "self", "dt", "名前"]
     names += [name for name in (*dir(BaseModel), *dir(type(BaseModel))) if name not in names]
-    fields = {**dict.fromkeys(names, STRING), "day": STRING | {"format": "date"}}
-    record = {**{name: name for name in names}, "day": "2024-02-29"}
+    names += ["int", "bool", "list", "float", "re", "one_of", "matching", "unique_items"]
+    later = {
+        "day": STRING | {"format": "date"},
+        "sizes": {"type": "array", "uniqueItems": True, "items": {"type": "integer", "enum": [1]}},
+        "flag": {"type": "boolean"},
+        "code": STRING | {"pattern": "(?=a)"},
+    }
+    fields = dict.fromkeys(names, STRING) | later
+    record = {name: name for name in names}
+    record |= {"day": "2024-02-29", "sizes": [1], "flag": True, "code": "a"}
     with warnings.catch_warnings(action="error"):
         model = model_with(fields, names="standard")
         instance = model.model_validate(record)

@@ -4,7 +4,7 @@ import dataclasses
 import datetime as dt
 import enum
 from decimal import Decimal
-from typing import Annotated, Generic, NotRequired, TypeVar
+from typing import Annotated, Generic, NotRequired, Self, TypeVar
 
 import pydantic as p
 import pytest
@@ -137,6 +137,23 @@ def test_mutually_recursive_models_with_postponed_annotations():
     model = xdmconv.to_pydantic(xdmconv.load(xdmconv.to_xdm(schema)))
     assert is_valid(model, {"name": "a", "team": {"Members": [{"name": "b"}]}})
     assert not is_valid(model, {"name": "a", "team": {"Members": [{}]}})
+
+
+class Branch(BaseModel, Generic[T]):
+    value: T
+    children: "list[Branch[T]]"
+
+
+def test_recursion_through_self_and_through_a_generic():
+    class Chain(BaseModel):
+        tree: Branch[bool]
+        rest: Self | None = None
+
+    schema = xdmconv.load(Chain)
+    fields = fields_of(schema)
+    assert fields["rest"].type == Ref(id=schema.root.id)
+    assert fields["tree.value"].type == Boolean()
+    assert fields["tree.children"].type == Array(items=Ref(id=fields["tree"].type.id))
 
 
 def test_dataclasses_and_typed_dicts():

@@ -43,6 +43,7 @@ def test_spellings_that_validate_alike_stay_apart():
             "const": STRING | {"const": "a"},
             "single": STRING | {"enum": ["a"]},
             "both": STRING | {"const": "a", "enum": ["a", "b"]},
+            "needed": STRING | {"enum": ["b", "a"]},
             "ordered": STRING | {"enum": ["a", "b"]},
             "reversed": STRING | {"enum": ["b", "a"]},
             "number": {"type": "integer", "enum": [1]},
@@ -53,7 +54,8 @@ def test_spellings_that_validate_alike_stay_apart():
             "wide": {"type": "integer", "minimum": 0, "maximum": 9, "meta:xdmType": "long"},
             "huge": {"type": "integer", "minimum": 0, "maximum": 2**70},
             "gone": STRING | {"deprecated": True},
-        }
+        },
+        required=["needed"],
     )
     assert read_module(module_text(schema)) == schema
 

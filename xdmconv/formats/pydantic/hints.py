@@ -70,6 +70,7 @@ class HintWriter:
         self.references: list[tuple[str, Definition]] = []
         """The path of each use of a class, for the caller to collect."""
         self._orders: dict[frozenset[str], tuple[str, ...]] = {}
+        """The order in which each set of values is listed; empty once there have been two."""
 
     def name(self, name: str) -> str:
         self.used.add(name.partition(".")[0])
@@ -154,6 +155,7 @@ class HintWriter:
         values = _take_allowed(type_, hint)
         # typing caches `Literal[...] | None` without regard to the order of its values.
         if self._orders.setdefault(frozenset(values), values) != values:
+            self._orders[frozenset(values)] = ()
             hint.facts["enum"] = list(values)
         return subscript(self.name("Literal"), *map(string, values))
 
@@ -224,7 +226,8 @@ class HintWriter:
 
 
 def extra_argument(facts: Facts) -> Item:
-    return "json_schema_extra=", literal({mapping.ANNOTATION_KEY: facts})
+    key = f'"{mapping.ANNOTATION_KEY}": '
+    return "json_schema_extra=", Brackets("{", [(key, literal(facts))], "}")
 
 
 def _suits_literal(values: tuple[str, ...] | None, path: str) -> bool:

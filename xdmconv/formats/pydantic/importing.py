@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from types import ModuleType
 
@@ -37,7 +37,7 @@ def model_in(source: Source) -> Iterator[type[BaseModel]]:
     root, name = _location(source)
     selector = source.selector if source.has_content else source.name.partition(":")[2]
     code = _code(source) if source.has_content else None
-    with _fresh_imports(root, name, source.workspace), as_script(source.name):
+    with _fresh_imports([root, Path.cwd()], name, source.workspace), as_script(source.name):
         forget_cached_hints()
         with failing_as(_CANNOT_IMPORT, source.name):
             module = importlib.import_module(name) if code is None else _run(code, name, source)
@@ -80,22 +80,23 @@ def _run(code: str | bytes, name: str, source: Source) -> ModuleType:
 
 
 @contextmanager
-def _fresh_imports(root: Path, name: str, workspace: Workspace) -> Iterator[None]:
+def _fresh_imports(roots: list[Path], name: str, workspace: Workspace) -> Iterator[None]:
     """Modules of the user's project are loaded anew within, and are gone afterwards."""
-    tops = workspace.shared((__name__, root), lambda: _importable_from(root))
-    own_top = name.partition(".")[0]
+    tops = [workspace.shared((__name__, root), partial(_importable_from, root)) for root in roots]
+
+    def is_the_users(top: str, module: ModuleType) -> bool:
+        if top in _NEVER_RELOADED:
+            return False
+        if top == name.partition(".")[0] and not is_installed(_file_of(module)):
+            return True
+        return any(top in names for names in tops)
 
     def take_out_the_project() -> dict[str, ModuleType]:
-        names = [
-            each
-            for each, module in list(sys.modules.items())
-            if (top := each.partition(".")[0]) not in _NEVER_RELOADED
-            and (top in tops or (top == own_top and not is_installed(_file_of(module))))
-        ]
-        return {each: sys.modules.pop(each) for each in names}
+        loaded = list(sys.modules.items())
+        return {n: sys.modules.pop(n) for n, m in loaded if is_the_users(n.partition(".")[0], m)}
 
     hidden, path = take_out_the_project(), list(sys.path)
-    sys.path.insert(0, str(root))
+    sys.path[:0] = map(str, roots)
     importlib.invalidate_caches()
     try:
         yield

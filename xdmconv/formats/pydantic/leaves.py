@@ -123,7 +123,7 @@ def _described(hint: Any, name: str) -> Leaf:
         with warnings.catch_warnings(action="ignore"):
             document = pydantic.TypeAdapter(hint).json_schema(schema_generator=_Untitled)
         node = _inlined(document, document.pop("$defs", {}), [])
-    except (pydantic.PydanticUserError, NameError, OverflowError):
+    except Exception:  # a custom type's hooks can fail in any way
         return Leaf(Opaque(), ("dropped", f"{name} has no JSON Schema that can be carried"))
     if "anyOf" in node:  # the field says whether it takes null
         node["anyOf"] = [branch for branch in node["anyOf"] if branch != {"type": "null"}]

@@ -4,8 +4,8 @@ import copy
 import dataclasses
 import inspect
 import sys
-from collections.abc import Mapping
-from typing import Any, NamedTuple, get_origin, get_type_hints
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, Self, get_origin, get_type_hints
 
 from pydantic import AliasChoices, AliasGenerator, AliasPath, BaseModel
 from pydantic.fields import FieldInfo
@@ -41,6 +41,7 @@ class Member(NamedTuple):
 class Structure(NamedTuple):
     """A class with named fields."""
 
+    shape: Shape
     name: str
     file: str
     docstring: str | None
@@ -57,6 +58,22 @@ def is_structure(hint: Any) -> bool:
     if not isinstance(kind, type) or is_root_model(kind):
         return False
     return BaseModel in kind.__mro__[1:] or dataclasses.is_dataclass(kind) or is_typeddict(kind)
+
+
+def named_class(hint: Any, owner: Structure, shapes: Iterable[Shape]) -> Any:
+    """The class for `Self`, or for the placeholder that pydantic leaves in a recursive generic."""
+    if hint is Self:
+        return owner.shape.hint
+    if type(hint).__name__ != "PydanticRecursiveRef":
+        return hint
+    return next((each.hint for each in shapes if _core_ref(each.hint) == hint.type_ref), hint)
+
+
+def _core_ref(hint: Any) -> object:
+    schema = vars(hint).get("__pydantic_core_schema__")
+    if not isinstance(schema, dict):
+        return None
+    return schema["schema"].get("schema_ref") if schema["type"] == "definitions" else None
 
 
 def shape_within(owner: Structure, hint: Any) -> Shape:
@@ -82,6 +99,7 @@ def structure_of(shape: Shape, known: Mapping[str, Any]) -> Structure:
     generic = getattr(kind, "__pydantic_generic_metadata__", {}).get("origin")
     decorators = getattr(kind, "__pydantic_decorators__", None)
     return Structure(
+        shape=shape,
         name=kind.__name__,
         file=getattr(sys.modules.get(kind.__module__), "__file__", None) or "",
         docstring=_docstring(generic or kind),

@@ -16,6 +16,7 @@ from xdmconv.formats.pydantic.members import (
     Shape,
     Structure,
     is_structure,
+    named_class,
     shape_within,
     structure_of,
     wire_name,
@@ -152,6 +153,7 @@ class _Reader:
 
     def _bare(self, hint: Any, use: _Use) -> tuple[Type, bool]:
         """The type before its constraints, and whether None is one of its values."""
+        hint = named_class(hint, use.owner, self._structures)
         if is_structure(hint):
             return self._nested(hint, use), False
         if container := self._container(get_origin(hint) or hint, get_args(hint), use):
