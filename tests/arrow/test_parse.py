@@ -60,6 +60,12 @@ def test_any_other_type_has_a_loss(kind, expected, loss):
     assert (type_name(member.type), kinds_at(losses, "x")) == (expected, {loss})
 
 
+def test_a_column_of_only_nulls_is_marked_and_goes_back_as_a_string():
+    schema = xdmconv.load(pa.schema([("x", pa.null())]))
+    assert schema.root.fields[0].type.origin == ("arrow", "null")
+    assert xdmconv.to_arrow(schema).field("x").type == pa.string()
+
+
 def test_a_field_that_is_not_nullable_is_required():
     assert read_one(pa.string(), nullable=False)[0].required
     assert not read_one(pa.string())[0].required

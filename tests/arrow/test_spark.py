@@ -24,9 +24,15 @@ def test_a_folder_that_spark_wrote(tmp_path, legacy):
         spark.conf.unset("spark.sql.parquet.writeLegacyFormat")
     schema = xdmconv.load(tmp_path / "table")
     assert {path: type_name(type_) for path, _, type_ in walk(schema.root)} == {
-        "id": "int", "at": "date-time", "local": "date-time", "price": "number",
-        "scores": "map", "scores{}": "byte",
-        "lines": "array", "lines[]": "object", "lines[].day": "date",
+        "id": "int",
+        "at": "date-time",
+        "local": "date-time",
+        "price": "number",
+        "scores": "map",
+        "scores{}": "byte",
+        "lines": "array",
+        "lines[]": "object",
+        "lines[].day": "date",
     }
     fields = fields_of(schema)
     assert (fields["id"].description, fields["lines[].day"].description) == ("The key", "When")

@@ -30,8 +30,11 @@ def test_pandas(tmp_path, write):
     schema = xdmconv.load(tmp_path / "frame")
     assert types_of(schema) == {
         **dict.fromkeys(("name", "tier", "stay", "tags[]", "unknown"), "string"),
-        "visits": "short", "seen": "date-time", "month": "long",
-        "tags": "array", "key": "number",
+        "visits": "short",
+        "seen": "date-time",
+        "month": "long",
+        "tags": "array",
+        "key": "number",
     }
     assert kinds_at(schema.losses, "month") == {"dropped", "narrowed"}
 
@@ -73,8 +76,14 @@ def test_duckdb(tmp_path):
     schema = xdmconv.load(tmp_path / "t.parquet")
     assert types_of(schema) == {
         **dict.fromkeys(("id", "tier", "span"), "string"),
-        "body": "opaque", "at_": "date-time", "day_": "date", "small": "short",
-        "scores": "map", "scores{}": "int",
-        "lines": "array", "lines[]": "object", "lines[].n": "short",
+        "body": "opaque",
+        "at_": "date-time",
+        "day_": "date",
+        "small": "short",
+        "scores": "map",
+        "scores{}": "int",
+        "lines": "array",
+        "lines[]": "object",
+        "lines[].n": "short",
     }
     assert fields_of(schema)["id"].type.format == "uuid"

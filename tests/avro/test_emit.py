@@ -113,6 +113,13 @@ def test_a_default_that_needs_a_second_branch_is_an_annotation():
     assert xdmconv.load(xdmconv.to_avro(schema)).root.fields[0].default == {"note": "hi"}
 
 
+def test_defaults_inside_defaults_at_every_level():
+    node, expected = TEXT | {"default": "deep"}, "deep"
+    for _ in range(40):
+        node, expected = nested(a=node) | {"default": {}}, {"a": expected}
+    assert emitted(schema_of({"x": node}))[0]["x"]["default"] == expected
+
+
 def test_a_default_outside_its_enum_is_an_annotation():
     fields, losses = emitted(schema_of({"x": {"type": "string", "enum": ["a"], "default": "z"}}))
     assert fields["x"]["default"] is None

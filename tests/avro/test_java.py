@@ -16,10 +16,10 @@ pytestmark = pytest.mark.heavy
 
 @pytest.fixture(scope="module")
 def java():
-    """A function that parses a schema strictly, and gives Java's own text of it."""
+    """A function that parses a schema strictly."""
     package = shared_spark()._jvm.org.apache.avro
     parser, names = getattr(package, "Schema$Parser"), package.NameValidator.STRICT_VALIDATOR
-    return lambda text: parser(names).setValidateDefaults(True).parse(text).toString()
+    return lambda text: parser(names).setValidateDefaults(True).parse(text)
 
 
 @pytest.mark.parametrize(
@@ -41,23 +41,24 @@ def test_the_library(java, conformance, names):
 
 def test_the_library_in_one_list(java, library_schemas):
     outputs = FORMAT.emit_together(library_schemas, namespace="com.adobe.xdm")
-    assert len(json.loads(java(outputs[0].content))) == len({output.root for output in outputs})
+    assert java(outputs[0].content).getTypes().size() == len({output.root for output in outputs})
 
 
 def test_awkward_schemas_come_back_from_java_unchanged(java):
     for seed in range(300):
         output = xdmconv.emit(random_schema(seed), "avro")
-        assert xdmconv.loads(java(output.content)) == xdmconv.loads(output.content), seed
+        assert xdmconv.loads(java(output.content).toString()) == xdmconv.loads(output.content), seed
 
 
 def test_restored_types_and_namespaces(java):
     for source in (ORDER, *(record_of_one(node, default) for node, default, *_ in BEYOND_XDM)):
         schema = xdmconv.load(source)
-        assert xdmconv.loads(java(xdmconv.emit(schema, "avro").content)) == schema
+        assert xdmconv.loads(java(xdmconv.emit(schema, "avro").content).toString()) == schema
 
 
 def test_the_limit_of_nesting(java):
     node = {"type": "string"}
     for _ in range(63):
         node = {"type": "array", "items": {"type": "object", "properties": {"a": node}}}
-    assert java(xdmconv.emit(schema_of({"a": node}), "avro").content).count('"record"') == 64
+    parsed = java(xdmconv.emit(schema_of({"a": node}), "avro").content)
+    assert parsed.toString().count('"record"') == 64

@@ -129,6 +129,11 @@ def test_a_default_that_is_no_value_of_the_field_is_not_acted_on():
     assert (member.has_default, kinds_at(losses, "x")) == (False, {"dropped"})
 
 
+def test_a_decimal_default_beyond_its_precision_is_reported():
+    member, losses = read_one(logical("bytes", "decimal", precision=4), "z" * 5000)
+    assert (member.has_default, kinds_at(losses, "x")) == (False, {"narrowed", "dropped"})
+
+
 def test_docs():
     schema = xdmconv.load(ORDER)
     assert schema.root.description == "An order placed in the web shop."

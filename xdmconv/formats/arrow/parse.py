@@ -24,6 +24,7 @@ from xdmconv.ir.types import (
     Map,
     Object,
     Opaque,
+    Origin,
     Place,
     Ref,
     String,
@@ -129,7 +130,7 @@ class _Reader:
     def _scalar(self, kind: pa.DataType, metadata: Metadata, facts: Facts, path: str) -> Type:
         if pa.types.is_null(kind):
             self._restorer.report(path, "widened", "a column of only nulls becomes a string")
-            return String()
+            return String(origin=Origin("arrow", str(kind)))
         reading = read_scalar(kind)
         if reading is None:
             return self._opaque(path, str(kind))

@@ -15,10 +15,7 @@ _UNFIT: Final = (ValueError, TypeError, AttributeError, ArithmeticError, Xdmconv
 
 def avro_default(type_: Type, value: Json) -> Json:
     """A valid value as Avro writes it, or NO_DEFAULT where Avro has no way to."""
-    try:
-        return _to_avro(type_, value)
-    except _UNFIT:
-        return NO_DEFAULT
+    return _Encoder().attempt(type_, value)
 
 
 def xdm_default(type_: Type, value: Json, opaque_as_text: bool = True) -> Json:
@@ -29,36 +26,49 @@ def xdm_default(type_: Type, value: Json, opaque_as_text: bool = True) -> Json:
         return NO_DEFAULT
 
 
-def _to_avro(type_: Type, value: Json) -> Json:
-    match type_:
-        case Array():
-            return [_to_avro(type_.items, item) for item in value]
-        case Map():
-            return {key: _to_avro(type_.values, item) for key, item in value.items()}
-        case Object():
-            named = zip(field_names(type_), type_.fields, strict=True)
-            return {name: _member_to_avro(member, value) for name, member in named}
-        case Opaque():
-            return compact_json(value)
-    node = _leaf_node(type_)
-    if node in _SAME_IN_BOTH:
-        return value
-    if node in ("int", "long"):
-        return int(value)
-    from xdmconv.formats.avro.logical_values import encode
+class _Encoder:
+    def __init__(self) -> None:
+        # Without this, defaults that nest in one another would double the work at each level.
+        self._own_defaults: dict[int, Json] = {}
 
-    return encode(node, value)
+    def attempt(self, type_: Type, value: Json) -> Json:
+        try:
+            return self._value(type_, value)
+        except _UNFIT:
+            return NO_DEFAULT
 
+    def _value(self, type_: Type, value: Json) -> Json:
+        match type_:
+            case Array():
+                return [self._value(type_.items, item) for item in value]
+            case Map():
+                return {key: self._value(type_.values, item) for key, item in value.items()}
+            case Object():
+                named = zip(field_names(type_), type_.fields, strict=True)
+                return {name: self._member(member, value) for name, member in named}
+            case Opaque():
+                return compact_json(value)
+        node = _leaf_node(type_)
+        if node in _SAME_IN_BOTH:
+            return value
+        if node in ("int", "long"):
+            return int(value)
+        from xdmconv.formats.avro.logical_values import encode
 
-def _member_to_avro(member: Field, record: dict[str, Json]) -> Json:
-    """Before Avro 1.12, the default of a union has to be a value of its first branch."""
-    value = record.get(member.name, member.default if member.has_default else None)
-    starts_with_null = not member.required and (
-        not member.has_default or avro_default(member.type, member.default) is NO_DEFAULT
-    )
-    if starts_with_null != (value is None):
-        raise ValueError("the value is not of the union's first branch")
-    return None if value is None else _to_avro(member.type, value)
+        return encode(node, value)
+
+    def _member(self, member: Field, record: dict[str, Json]) -> Json:
+        """Before Avro 1.12, the default of a union has to be a value of its first branch."""
+        if member.has_default and id(member) not in self._own_defaults:
+            self._own_defaults[id(member)] = self.attempt(member.type, member.default)
+        own = self._own_defaults.get(id(member), NO_DEFAULT)
+        if member.name not in record and own is not NO_DEFAULT:
+            return own
+        value = record.get(member.name, member.default if member.has_default else None)
+        starts_with_null = not member.required and own is NO_DEFAULT
+        if starts_with_null != (value is None):
+            raise ValueError("the value is not of the union's first branch")
+        return None if value is None else self._value(member.type, value)
 
 
 def _to_xdm(type_: Type, value: Json, opaque_as_text: bool) -> Json:

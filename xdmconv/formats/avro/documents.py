@@ -153,7 +153,7 @@ def _require(at: Located, key: str, is_valid: bool, expected: str) -> None:
 def _check_name(at: Located) -> None:
     """Python's libraries write names that the specification forbids, so any text is read."""
     name = at.node.get("name")
-    _require(at, "name", isinstance(name, str) and bool(name), "a name")
+    _require(at, "name", isinstance(name, str) and bool(name), "a non-empty string")
 
 
 def _namespace(at: Located) -> str | None:

@@ -84,6 +84,6 @@ def _from_bytes(node: Json, data: bytes) -> Json:
         case "uuid":
             return str(uuid.UUID(bytes=data))
         case "decimal" if node["precision"] <= _LARGEST_DECIMAL:
-            unscaled = int.from_bytes(data, signed=True)
-            return unscaled / 10 ** node["scale"] if node["scale"] else unscaled
+            if abs(unscaled := int.from_bytes(data, signed=True)) < 10 ** node["precision"]:
+                return unscaled / 10 ** node["scale"] if node["scale"] else unscaled
     raise ValueError("the value has no form in XDM")

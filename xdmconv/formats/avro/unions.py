@@ -5,7 +5,7 @@ from typing import Final
 from xdmconv.formats.avro.documents import RECORDS, Located
 from xdmconv.formats.avro.mapping import label, read_scalar
 from xdmconv.ir.losses import LossKind
-from xdmconv.ir.types import Integer, Number, Opaque, String, Type, type_name
+from xdmconv.ir.types import Integer, Number, Opaque, Origin, String, Type, type_name
 
 # Where one XDM type holds the values of every branch.
 _COVERS: Final[tuple[tuple[set[str], Type], ...]] = (
@@ -23,7 +23,8 @@ _JSON_TYPES: Final = {
 def read_union(branches: list[Located]) -> tuple[Type, tuple[LossKind, str]]:
     """The type and the loss, for the branches other than null."""
     if not branches:
-        return Opaque(keywords={"type": "null"}), ("opaque", "XDM has no type that is only null")
+        only_null = Opaque(keywords={"type": "null"}, origin=Origin("avro", "null"))
+        return only_null, ("opaque", "XDM has no type that is only null")
     labels, json_types = zip(*map(_describe, branches), strict=True)
     subject = f"the union of {', '.join(labels)}"
     kinds = {"logical" if "logicalType" in branch.node else branch.kind for branch in branches}
