@@ -82,9 +82,9 @@ def test_namesakes_are_told_apart_without_the_name_of_the_checkout(cli, project)
 def test_the_output_of_a_removed_source_is_pointed_out_but_kept(cli, project):
     project.write("in/a.json", SAMPLE)
     project.write("in/b.json", SAMPLE)
-    project.write("out/notes.txt", "mine")
-    project.configure(a=job("out/", "in", "avro"))
+    project.write("out/mine.py", "import this")
+    project.configure(a=job("out/", "in", "pydantic"))
     assert "warning" not in cli("build").err
     (project / "in/b.json").unlink()
-    assert "warning: no job writes out/b.avsc;" in cli("build").err
-    assert (project / "out/b.avsc").is_file()
+    assert "warning: no job writes out/b.py;" in cli("build").err
+    assert (project / "out/b.py").is_file()

@@ -85,6 +85,15 @@ def test_it_finds_new_files_and_outlives_faults(project, watch):
     watcher.expect("up to date")
 
 
+@pytest.mark.parametrize(("pattern", "new"), [("*.json", "b.json"), ("**/*.json", "v2/b.json")])
+def test_it_finds_new_matches_of_a_pattern(project, watch, pattern, new):
+    project.configure(a=job("out/", f"schemas/{pattern}", "avro"))
+    watcher = watch()
+    watcher.expect("wrote")
+    project.write(f"schemas/{new}", xdm({"name": {"type": "string"}}))
+    watcher.expect(f"wrote out/{new.replace('.json', '.avsc')}")
+
+
 def test_it_reads_a_changed_python_module_afresh(project, watch):
     header = "from pydantic import BaseModel\n"
     project.write("lib/parts.py", f"{header}class Part(BaseModel):\n    first: int\n")
@@ -115,7 +124,6 @@ def test_a_change_made_during_a_build_is_not_missed(project, change):
 
 def test_its_own_writes_do_not_start_another_build(project, watch):
     project.configure(a=job("schemas/out/", "schemas", report="schemas/report.json"))
-    time.sleep(0.1)
     watcher = watch()
     watcher.expect("wrote")
     with pytest.raises(queue.Empty):

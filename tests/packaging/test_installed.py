@@ -9,7 +9,6 @@ import pytest
 from tests.packaging.tools import run, uv
 from tests.support import LOYALTY
 from xdmconv import __version__
-from xdmconv.cli.parser import COMMANDS
 
 pytestmark = pytest.mark.heavy
 
@@ -19,6 +18,13 @@ OUTPUTS = {
     "member.parquet": ["arrow"],
     "member.sql": ["sql", "--dialect", "postgres"],
 }
+IMPORT_ALL = """
+import importlib, pkgutil, xdmconv
+
+for module in pkgutil.walk_packages(xdmconv.__path__, "xdmconv."):
+    if module.name != "xdmconv.__main__":
+        print(importlib.import_module(module.name).__name__)
+"""
 PROGRAM = """
 import xdmconv
 
@@ -55,9 +61,8 @@ def test_the_main_job_runs_there_and_back(installed):
         assert '"maximum": 1000000' in installed("xdmconv", "convert", output, "--to", "xdm")
 
 
-def test_every_command_finds_its_dependencies(installed):
-    for command in COMMANDS:
-        assert "examples:" in installed("xdmconv", command, "--help")
+def test_every_module_finds_its_dependencies(installed):
+    assert "xdmconv.build.watching" in installed("python", "-c", IMPORT_ALL).split()
     assert "broken" not in installed("xdmconv", "formats")
     assert "--dialect" in installed("xdmconv", "completion", "bash")
 

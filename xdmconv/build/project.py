@@ -3,6 +3,7 @@
 It runs in the folder of that file, so that no result depends on where it was started.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,9 @@ from xdmconv.build.report import report_of
 from xdmconv.build.writing import remove_abandoned, write_files
 from xdmconv.formats.files import files_below
 from xdmconv.formats.registry import get_format
+
+# As much of a file's start as all of a format's files share, and most written by hand do not.
+_SIGNATURE_BYTES = 6
 
 
 class PlannedJob(NamedTuple):
@@ -60,14 +64,19 @@ def write_build(jobs: list[PlannedJob]) -> set[Path]:
 
 
 def left_over(jobs: list[PlannedJob]) -> list[Path]:
-    """Files of a target's kind in its output folder that none of the jobs writes or reads."""
+    """Files in an output folder that look generated, but that no job writes or reads."""
     known = {file_identity(path) for job in jobs for path in (*job.files, *job.plan.inputs)}
-    found = {
-        path
-        for named, _ in jobs
-        if (folder := named.job.output_folder)
-        for path in map(Path, files_below(folder))
-        if path.name.endswith(get_format(named.job.target).extensions[0])
-        and not path.name.startswith("__")  # a package's __init__.py is its owner's
-    }
-    return sorted(path for path in found if file_identity(path) not in known)
+    found = set()
+    for named, plan in jobs:
+        if folder := named.job.output_folder:
+            ending = get_format(named.job.target).extensions[0]
+            starts = {content[:_SIGNATURE_BYTES] for content in plan.files.values()}
+            paths = [Path(name) for name in files_below(folder) if name.endswith(ending)]
+            found |= {p for p in paths if file_identity(p) not in known and _start(p) in starts}
+    return sorted(found)
+
+
+def _start(path: Path) -> bytes:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(_SIGNATURE_BYTES)
+    return b""

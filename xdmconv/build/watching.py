@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import watchfiles
 
 from xdmconv.build.config import Config
-from xdmconv.build.paths import searched_folder
+from xdmconv.build.paths import is_pattern, searched_folder
 from xdmconv.build.project import PlannedJob
 from xdmconv.formats.files import folders_below
 from xdmconv.formats.registry import working_formats
@@ -41,7 +41,9 @@ class Dependencies:
             sources = named.job.sources
             schema_path = [*map(Path, named.job.schemas), *ambient_paths(), library_folder()]
             self.files |= _absolute(sources) | _absolute(schema_path)
-            self.trees |= _absolute([*filter(None, map(searched_folder, sources)), *schema_path])
+            # A pattern such as `*.json` stays in its folder, which is watched as a file's is.
+            deep = [s for s in sources if os.path.isdir(s) or is_pattern(os.path.dirname(s))]
+            self.trees |= _absolute([*filter(None, map(searched_folder, deep)), *schema_path])
 
     def add_plans(self, jobs: list[PlannedJob]) -> None:
         self.files |= _absolute(path for job in jobs for path in job.plan.inputs)
@@ -63,18 +65,25 @@ def wait_for_change(dependencies: Dependencies, since: int) -> None:
     recent = range(since - _CLOCK_TICK_NANOSECONDS, time.time_ns())
     if any(changed in recent for changed in times.values()):
         return
-    # A folder is watched in place of its files, since editors save by replacing them.
+    for _ in _wake_ups(before.folders):
+        if _survey(dependencies) != before:
+            return
+
+
+def _wake_ups(folders: set[str]) -> Iterator[object]:
+    """Folders are watched in place of their files, since editors save by replacing those."""
     events = watchfiles.watch(
-        *before.folders,
+        *folders,
         recursive=False,
         rust_timeout=_POLL_MILLISECONDS,
         yield_on_timeout=True,
         ignore_permission_denied=True,
     )
-    with suppress(FileNotFoundError):  # a folder has just gone, which is a change too
-        for _ in events:
-            if _survey(dependencies) != before:
-                return
+    with suppress(OSError):  # a folder has just gone, or the system allows no more watches
+        yield from events
+    while True:
+        time.sleep(_POLL_MILLISECONDS / 1000)
+        yield None
 
 
 def _survey(dependencies: Dependencies) -> _Survey:

@@ -77,7 +77,7 @@ def _finish(jobs: list[PlannedJob], arguments: argparse.Namespace) -> int:
         print_details(plan, arguments.verbose, named.name)
     status = max(job.plan.status for job in jobs)
     if not (status or arguments.jobs) and (strays := left_over(jobs)):
-        print_note(f"warning: no job writes {_some_of(strays)}; delete what is left over")
+        print_note(f"warning: no job writes {_some_of(strays)}; was a source removed?")
     if arguments.check:
         is_stale = _check([job for job in jobs if not job.plan.status])
         return max(status, int(is_stale))

@@ -6,7 +6,7 @@ An archive is never extracted: its regular files are read, so no link or mode in
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
-from typing import Final
+from typing import Final, TypeAlias
 
 from xdmconv.formats.files import archive_members, files_below
 from xdmconv.formats.source import Source, Workspace
@@ -16,23 +16,31 @@ MAX_LIBRARY_BYTES: Final = 2**28
 # The repository's other folders hold generated and outdated copies with the same ids.
 _SCHEMA_FOLDERS: Final = frozenset({"components", "extensions", "schemas"})
 
+_Files: TypeAlias = dict[PurePosixPath, bytes]
 
-def library_files(copy: Path) -> dict[PurePosixPath, bytes]:
+
+def library_files(copy: Path) -> _Files:
     """The files to keep from a folder or archive, by their paths within the library."""
     files = _read(copy, lambda path: not _SCHEMA_FOLDERS.isdisjoint(path.parts[:2]))
-    schemas = list(filter(is_schema, files))
-    if any(path.parts[0] in _SCHEMA_FOLDERS for path in schemas):
-        files = {p: data for p, data in files.items() if p.parts[0] in (*_SCHEMA_FOLDERS, p.name)}
-    elif not schemas:  # a part of the repository, or a rearranged copy
+    schemas = list(filter(_is_schema, files))
+    if not schemas:  # a part of the repository, or a rearranged copy
         files = _read(copy, lambda path: True)
-    # A downloaded archive has everything in one folder, named after the commit.
-    tops = {path.parts[0] for path in files}
-    if len(tops) == 1 and tops.isdisjoint(_SCHEMA_FOLDERS) and all(p.parent.parts for p in files):
-        files = {PurePosixPath(*path.parts[1:]): data for path, data in files.items()}
-    return {path: data for path, data in files.items() if is_schema(path) or is_licence(path)}
+    if any(path.parts[0] in _SCHEMA_FOLDERS for path in schemas):
+        kept = [path for path in schemas if path.parts[0] in _SCHEMA_FOLDERS]
+    else:
+        files = _without_top_folder(files)
+        kept = list(filter(_is_schema, files))
+    return {path: files[path] for path in (*kept, *filter(is_licence, files))}
 
 
-def is_schema(path: PurePosixPath) -> bool:
+def _without_top_folder(files: _Files) -> _Files:
+    """A downloaded archive has everything in one folder, named after the commit."""
+    if len({path.parent.parts[:1] for path in files}) > 1:
+        return files
+    return {PurePosixPath(*path.parent.parts[1:], path.name): data for path, data in files.items()}
+
+
+def _is_schema(path: PurePosixPath) -> bool:
     return path.name.endswith(".schema.json")
 
 
@@ -40,7 +48,7 @@ def is_licence(path: PurePosixPath) -> bool:
     return len(path.parts) == 1 and path.stem.upper() in ("LICENSE", "LICENCE")
 
 
-def _read(copy: Path, is_in_place: Callable[[PurePosixPath], bool]) -> dict[PurePosixPath, bytes]:
+def _read(copy: Path, is_in_place: Callable[[PurePosixPath], bool]) -> _Files:
     total = 0
 
     def is_wanted(name: str, size: int) -> bool:
@@ -49,7 +57,7 @@ def _read(copy: Path, is_in_place: Callable[[PurePosixPath], bool]) -> dict[Pure
         if any(part.startswith((".", "__MACOSX")) for part in path.parts):
             return False
         may_be_licence = len(path.parts) <= 2 and is_licence(PurePosixPath(path.name))
-        if not (may_be_licence or (is_schema(path) and is_in_place(path))):
+        if not (may_be_licence or (_is_schema(path) and is_in_place(path))):
             return False
         total += size
         if total > MAX_LIBRARY_BYTES:
