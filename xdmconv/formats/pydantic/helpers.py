@@ -31,7 +31,6 @@ class XdmModel(BaseModel):
         extra="allow",
         serialize_by_alias=True,
         protected_namespaces=(),
-        defer_build=True,
     )
 
     if not TYPE_CHECKING:

@@ -14,7 +14,6 @@ from typing_extensions import is_typeddict
 from xdmconv.formats.pydantic.mapping import BASE_CLASS
 from xdmconv.formats.pydantic.unwrapping import (
     is_root_model,
-    is_unresolved,
     substituted,
     type_arguments,
 )
@@ -86,10 +85,9 @@ def structure_of(shape: Shape, known: Mapping[str, Any]) -> Structure:
     """This resolves forward references, among the `known` classes too, and so can raise."""
     hint, inherited = shape
     kind = get_origin(hint) or hint
-    is_generated = any(base.__name__ == BASE_CLASS for base in kind.__mro__)
     if issubclass(kind, BaseModel):
         config = _own_config(kind)
-        members = _model_members(kind, known, is_generated)
+        members = _model_members(kind, known)
     else:
         config = getattr(kind, "__pydantic_config__", dict(inherited))
         members = [
@@ -107,7 +105,7 @@ def structure_of(shape: Shape, known: Mapping[str, Any]) -> Structure:
         members=members,
         validators=_validators(decorators) if decorators else [],
         computed_fields=list(decorators.computed_fields) if decorators else [],
-        is_generated=is_generated,
+        is_generated=any(base.__name__ == BASE_CLASS for base in kind.__mro__),
     )
 
 
@@ -136,11 +134,8 @@ def _own_config(model: type[BaseModel]) -> dict[str, Any]:
     }
 
 
-def _model_members(
-    model: type[BaseModel], known: Mapping[str, Any], is_generated: bool
-) -> list[Member]:
-    # A generated class defers its build, which is slow, and its fields are complete without it.
-    if not is_generated or any(is_unresolved(f.annotation) for f in model.model_fields.values()):
+def _model_members(model: type[BaseModel], known: Mapping[str, Any]) -> list[Member]:
+    if not model.__pydantic_complete__:
         model.model_rebuild(_types_namespace={**known, **_namespace(model)})
     fields = {"value": model.model_fields["root"]} if is_root_model(model) else model.model_fields
     return [Member(name, info, not info.is_required()) for name, info in fields.items()]

@@ -62,11 +62,6 @@ def type_arguments(hint: Any) -> dict[Any, Any]:
     return dict(zip(variables, get_args(hint), strict=False))
 
 
-def is_unresolved(hint: Any) -> bool:
-    """Whether the hint still holds a name in quotes."""
-    return isinstance(hint, (str, ForwardRef)) or any(map(is_unresolved, _parts(hint)))
-
-
 def _parts(hint: Any) -> tuple[Any, ...]:
     origin = get_origin(hint)
     return () if origin is Literal else get_args(hint)[: 1 if origin is Annotated else None]
