@@ -153,3 +153,8 @@ def test_a_root_that_is_no_object_becomes_one_field():
     schema = xdmconv.load({"title": "Tags", "type": "array", "items": {"type": "string"}})
     assert schema.name == "Tags"
     assert [(f.name, f.type) for f in schema.root.fields] == [("value", Array(items=String()))]
+
+
+def test_a_title_in_another_script_leaves_the_naming_to_the_id():
+    schema = schema_of({"a": {"type": "string"}}, title="会員", **{"$id": "urn:acme:member"})
+    assert (schema.name, schema.root.title) == ("member", "会員")

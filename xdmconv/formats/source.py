@@ -75,7 +75,8 @@ class Source:
     @property
     def stem(self) -> str:
         """The file's name without extensions, as a name for a schema that has none."""
-        name = self.path.stem if self.path else ""
+        # A file's name is taken as UTF-8 under every locale.
+        name = os.fsencode(self.path.stem).decode(errors="replace") if self.path else ""
         return name[: -len(".schema")] if name.lower().endswith(".schema") else name
 
     @cached_property

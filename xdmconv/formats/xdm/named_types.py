@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from xdmconv.formats.xdm.notes import notes_of
 from xdmconv.formats.xdm.parts import Part, Resolver
+from xdmconv.ir.naming import words
 from xdmconv.ir.types import Object
 
 _GENERATED_ID = re.compile("[0-9a-f]{16,}")
@@ -44,9 +45,10 @@ class NamedType(NamedTuple):
         if name := self.part.definition_name:
             return name
         last_step = re.split("[/#:]", self.id)[-1].removesuffix(".json").removesuffix(".schema")
-        if title or (last_step and not _GENERATED_ID.fullmatch(last_step)):
-            return title or last_step
-        return (self.part.document.bundle.stem or None) if self.part.is_resource else None
+        file = self.part.document.bundle.stem if self.part.is_resource else ""
+        # A title in another script has no words that a class or record could be named with.
+        choices = (title, None if _GENERATED_ID.fullmatch(last_step) else last_step, file)
+        return next((choice for choice in choices if choice and words(choice)), title)
 
 
 def named_type(

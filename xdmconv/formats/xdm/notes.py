@@ -16,7 +16,7 @@ def notes_of(parts: list[Part]) -> dict[str, Json]:
     for part in parts:
         node = part.node
         for keyword in node:
-            if keyword not in _NOT_NOTES and keyword not in notes:
+            if keyword not in _NOT_NOTES and keyword not in notes and node[keyword] is not None:
                 if keyword in ("title", "description") and not isinstance(node[keyword], str):
                     raise part.error(f"{keyword} is not a string", _text_remedy(keyword))
                 if not (part.is_resource and keyword.startswith(_OF_A_RESOURCE)):

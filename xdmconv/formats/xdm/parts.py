@@ -9,6 +9,7 @@ from xdmconv.formats.xdm.keywords import OF_THE_TYPE
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import is_texts
 from xdmconv.ir.types import Json, Place
+from xdmconv.text.json_writing import compact_json
 
 NamePath: TypeAlias = tuple[str, ...]
 OnFault: TypeAlias = Callable[[SchemaError], None]
@@ -62,7 +63,9 @@ class Part(NamedTuple):
             pointer += "/" + step.replace("~", "~0").replace("/", "~1")
         if not isinstance(node, dict):
             if not isinstance(node, bool):
-                cause = f"expected a schema, which is a JSON object, but found {node!r:.40}"
+                cause = (
+                    f"expected a schema, which is a JSON object, but found {compact_json(node):.40}"
+                )
                 remedy = 'Write a schema such as {"type": "string"}.'
                 raise self._replace(pointer=pointer).error(cause, remedy)
             node = _ANYTHING if node else _NOTHING

@@ -21,6 +21,7 @@ from xdmconv.ir.types import (
     integer_within,
 )
 from xdmconv.ir.values import exceeds_width, is_number
+from xdmconv.text.json_writing import compact_json
 
 _IS_OF_TYPE: dict[str, Callable[[Json], bool]] = {
     "string": lambda value: isinstance(value, str),
@@ -170,7 +171,7 @@ def _typed_values(values: list[Json], json_type: str, place: Part) -> dict[Json,
     """An ordered set. A null only says that the field is optional."""
     present = [value for value in values if value is not None]
     if not present or not all(map(_IS_OF_TYPE[json_type], present)):
-        cause = f"the allowed values {values!r:.60} are not all of type {json_type!r}"
+        cause = f"the allowed values {compact_json(values):.60} are not all of type {json_type!r}"
         remedy = "List at least one value, and give each the field's type."
         raise place.error(cause if values else "enum is empty", remedy, "enum-type")
     return dict.fromkeys(map(int, present) if json_type == "integer" else present)

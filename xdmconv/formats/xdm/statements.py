@@ -7,6 +7,7 @@ from xdmconv.formats.xdm.parts import Part, sole_branch
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import is_texts
 from xdmconv.ir.types import Json
+from xdmconv.text.json_writing import compact_json
 from xdmconv.text.suggestions import did_you_mean
 
 _KNOWN_TYPES = ("string", "number", "integer", "boolean", "object", "array", "null")
@@ -54,7 +55,7 @@ class Statements:
         for part in self.by_keyword.pop(keyword, ()):
             value = part.node[keyword]
             if is_valid and not is_valid(value):
-                raise part.error(f"{keyword} is {value!r:.60}", f"Make it {expected}.")
+                raise part.error(f"{keyword} is {compact_json(value):.60}", f"Make it {expected}.")
             if value not in values:
                 values.append(value)
         return values
