@@ -50,6 +50,12 @@ def test_only_the_named_jobs_run(cli, project):
     assert [path.name for path in project.folder.glob("*.json")] == ["b.json"]
 
 
+def test_a_fault_in_running_a_job_names_the_job(cli, project):
+    project.configure(a=job("a.json", schemas="gone", report="report.json"))
+    assert "error: job a: gone: no such folder" in cli("build").err
+    assert "no such folder" in project.read("report.json")
+
+
 def test_a_mistyped_job_gets_a_suggestion(cli, project):
     project.configure(models=job("a.json"))
     assert cli("build", "modles") == (
@@ -118,7 +124,8 @@ def test_a_missing_file_is_an_error(cli, argv, message):
         ("[jobs.a]\nto = 'arvo'", "jobs.a.to: there is no format 'arvo'. Did you mean 'avro'?"),
         ("[jobs.a]\nto = ['avro']", "Make it a string."),
         ("[jobs.a]\nsources = [1]", "Make it a string or a list of them."),
-        ('[jobs.a]\noutput = "a\\u0000"', "jobs.a.output: the value has a NUL character"),
+        ('[jobs.a]\noutput = "a\\u0000"', "jobs.a.output: the value cannot be 'a\\x00'"),
+        ("[jobs.a]\nsources = ['']", "jobs.a.sources: the value cannot be ''"),
         (f"[jobs.a]\n{JOB}strict = 'yes'", "jobs.a.strict: strict is 'yes'. Make it true or false"),
         (f"[jobs.a]\n{JOB}names = 'compact'", "Did you mean 'compat'?"),
         ("[jobs.a]\nto = 'xdm'\nsources = '-'\noutput = 'a'", "cannot use standard input"),

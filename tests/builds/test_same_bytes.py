@@ -64,3 +64,12 @@ def test_two_machines_build_the_same_bytes(process, tmp_path):
     assert first.keys() == second.keys() >= {"out/all.py", "back/avro/awkward.schema.json"}
     assert [name for name in first if first[name] != second[name]] == []
     assert [name for name in first if os.fsencode(tmp_path) in first[name]] == []
+
+
+def test_file_names_are_utf8_under_every_locale(process, project):
+    project.write("schémas/größe.schema.json", {"type": "object"})
+    project.configure(a=job("généré/", "schémas", "avro"))
+    assert process("build").returncode == 0
+    assert list(project.contents("généré")) == ["größe.avsc"]
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0"}
+    assert process("build", "--check", env=ascii_only).stderr == b"a: up to date\n"

@@ -82,8 +82,9 @@ def test_one_failed_job_leaves_every_output_as_it_was(cli, project, stale):
     ]
 
 
-def test_a_file_that_cannot_be_written_stops_the_others(cli, project, stale):
-    project.configure(a=job("out/a.json"), b=job(f"{MEMBER}/b.json"), c=job("out/b.json"))
+@pytest.mark.parametrize("folder", [MEMBER, "x" * 300], ids=["a file", "too long"])
+def test_a_file_that_cannot_be_written_stops_the_others(cli, project, stale, folder):
+    project.configure(a=job("out/a.json"), b=job(f"{folder}/b.json"), c=job("out/b.json"))
     status, _, err = cli("build")
     assert status == 2
     assert "cannot write" in err

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from xdmconv.build.job import Job
+from xdmconv.build.paths import in_utf8
 from xdmconv.formats.options import checked_value, spelling
 from xdmconv.formats.plugin import Option
 from xdmconv.formats.registry import get_format, working_formats
@@ -57,11 +58,11 @@ def find_config() -> Path:
         own, shared = (
             Path(os.path.relpath(folder / n)) for n in ("xdmconv.toml", "pyproject.toml")
         )
-        has_section = shared.is_file() and _tool_section(_read_toml(shared)) is not None
-        if own.is_file() and has_section:
+        has_section = os.path.isfile(shared) and _tool_section(_read_toml(shared)) is not None
+        if os.path.isfile(own) and has_section:
             remedy = "Keep one, or choose with --config."
             raise UsageError(f"both {own} and {shared} configure xdmconv", remedy=remedy)
-        if own.is_file() or has_section:
+        if os.path.isfile(own) or has_section:
             return shared if has_section else own
     raise UsageError(
         "found no xdmconv.toml, and no pyproject.toml with [tool.xdmconv], here or above",
@@ -122,20 +123,20 @@ def _named_job(name: str, table: Any, defaults: dict[str, Any], path: Path, plac
                 raise UsageError(f"{key!r} is missing", remedy=f"Set it to {_KEYS[key].help}.")
         if "-" in (*settings["sources"], settings["output"]):
             raise UsageError("a job cannot use standard input or output", remedy="Name a file.")
-    output = settings["output"]
+    output = in_utf8(settings["output"])
     job = Job(
-        sources=settings["sources"],
+        sources=tuple(map(in_utf8, settings["sources"])),
         target=settings["to"],
         # Whether it is a folder must not depend on whether an earlier build has made it.
         output=output if Path(output).suffix else os.path.join(output, ""),
         source_format=settings.get("from"),
-        schemas=settings.get("schemas", ()),
+        schemas=tuple(map(in_utf8, settings.get("schemas", ()))),
         encoding=settings.get("encoding"),
         options={key: value for key, value in settings.items() if key not in _KEYS},
         strict=settings.get("strict", False),
         annotations=settings.get("annotations", True),
     )
-    report = Path(settings["report"]) if settings.get("report") else None
+    report = Path(in_utf8(settings["report"])) if "report" in settings else None
     return NamedJob(name, job, report, frozenset(job.options) - own.keys())
 
 
@@ -181,8 +182,9 @@ def _key_remedy(key: str, value: Any, known: list[str]) -> str:
 
 def _value(options: list[Option], value: Any) -> Any:
     """Several formats may declare one key. It is enough that one of them takes the value."""
-    if any("\0" in str(each) for each in (value if isinstance(value, list) else [value])):
-        raise UsageError("the value has a NUL character", remedy="Remove it.")
+    for each in value if isinstance(value, list) else [value]:
+        if each == "" or "\0" in str(each):
+            raise UsageError(f"the value cannot be {each!r}", remedy="Correct or remove it.")
     refusals = []
     for option in options:
         try:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from xdmconv.build.paths import in_utf8
 from xdmconv.formats.plugin import Format
 from xdmconv.formats.source import Source
 from xdmconv.ir.naming import NameRules, assign_names, snake_case
@@ -34,7 +35,7 @@ def output_paths(loaded: list[Loaded], folder: Path, target: Format) -> list[Pat
     for parent, indexes in _indexes_by(parents).items():
         wanted = [(_identity(loaded[index]), stems[index]) for index in indexes]
         for index, name in zip(indexes, assign_names(wanted, _FILE_NAMES), strict=True):
-            paths[index] = folder / parent / (name + target.extensions[0])
+            paths[index] = folder / parent / in_utf8(name + target.extensions[0])
     return [paths[index] for index in range(len(loaded))]
 
 
@@ -78,5 +79,4 @@ def _mirrored_parent(loaded: Loaded) -> Path:
 
 def _identity(loaded: Loaded) -> str:
     """The same wherever the project is checked out."""
-    file = loaded.source.path.name if loaded.source.path else ""
-    return f"{file}/{loaded.schema.root.id or loaded.schema.name}"
+    return f"{loaded.source.stem}/{loaded.schema.root.id or loaded.schema.name}"

@@ -14,6 +14,11 @@ def file_identity(path: Path) -> object:
     return status.st_dev, status.st_ino
 
 
+def in_utf8(path: str) -> str:
+    """The path that has this text's UTF-8 bytes, as in a git checkout, under every locale."""
+    return os.fsdecode(path.encode())
+
+
 def is_below(path: Path, folder: Path) -> bool:
     return Path(os.path.realpath(folder)) in Path(os.path.realpath(path)).parents
 

@@ -11,11 +11,12 @@ from typing import NamedTuple
 from xdmconv.build.config import Config, NamedJob
 from xdmconv.build.conflicts import check_conflicts, claims_of, may_conflict
 from xdmconv.build.paths import file_identity
-from xdmconv.build.plan import Plan, plan_job
+from xdmconv.build.plan import Conversion, Plan, plan_job
 from xdmconv.build.report import report_of
 from xdmconv.build.writing import remove_abandoned, write_files
 from xdmconv.formats.files import files_below
 from xdmconv.formats.registry import get_format
+from xdmconv.ir.errors import XdmconvError
 
 # As much of a file's start as all of a format's files share, and most written by hand do not.
 _SIGNATURE_BYTES = 6
@@ -41,7 +42,12 @@ def plan_build(config: Config) -> list[PlannedJob]:
     writers = [named.job for named in (*config.selected, *config.others)]
 
     def planned(named: NamedJob) -> PlannedJob:
-        plan = plan_job(named.job, writers)
+        try:
+            plan = plan_job(named.job, writers)
+        except XdmconvError as error:
+            plan = Plan(
+                [Conversion(each, error=str(error), status=2) for each in named.job.sources]
+            )
         plan.unused_options -= named.inherited
         return PlannedJob(named, plan)
 

@@ -56,11 +56,13 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def remove_abandoned(folders: Iterable[Path]) -> None:
     """Remove the temporary files of processes that were killed while they wrote."""
+    from glob import glob
+
     for folder in folders:
-        for temporary in folder.glob(".xdmconv-*-*.tmp"):
+        for name in glob(".xdmconv-*-*.tmp", root_dir=folder):
             with suppress(OSError, ValueError, OverflowError):
-                if _has_ended(int(temporary.name.split("-")[1])):
-                    temporary.unlink()
+                if _has_ended(int(name.split("-")[1])):
+                    (folder / name).unlink()
 
 
 def _has_ended(process: int) -> bool:

@@ -1,6 +1,7 @@
 """`xdmconv build`."""
 
 import argparse
+import os
 import time
 from collections.abc import Sequence
 from contextlib import chdir
@@ -43,7 +44,7 @@ def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     path: Path = arguments.config or find_config()
-    if path.parent != Path() and path.is_file():
+    if path.parent != Path() and os.path.isfile(path):
         print_note(f"paths are relative to {path}")
     if arguments.watch:
         _watch(path, arguments)
