@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import TypeAlias, assert_never
+from typing import NamedTuple, TypeAlias, assert_never
 
 from xdmconv.formats.pydantic import mapping
 from xdmconv.formats.pydantic.syntax import (
@@ -10,13 +10,12 @@ from xdmconv.formats.pydantic.syntax import (
     Code,
     Item,
     OrNone,
+    Text,
     call,
     literal,
     regex,
-    string,
     subscript,
 )
-from xdmconv.ir.catalog import Catalog, Definition
 from xdmconv.ir.facts import Facts, type_facts
 from xdmconv.ir.ledger import Ledger
 from xdmconv.ir.patterns import to_ecma
@@ -58,61 +57,66 @@ class Hint:
     """The facts that are checked, and are annotated only for their exact spelling."""
 
 
-class HintWriter:
-    """Writes the hints of one module, and notes what they refer to."""
+class Context(NamedTuple):
+    """All that a field's code takes from the rest of its module."""
 
-    def __init__(self, catalog: Catalog) -> None:
-        self.catalog = catalog
+    annotations: bool = True
+    class_name: str = ""
+    """The class that the field holds, directly or in lists and dicts."""
+    is_ahead: bool = False
+    """Whether that class is not yet defined, so that it must be named in quotes."""
+    is_reordered: bool = False
+    """Whether the module also lists the field's allowed values in another order."""
+
+
+class HintWriter:
+    """Writes the hints of one field, and notes what they need and lose."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.ledger = Ledger(mapping.FORMAT_NAME, context.annotations)
         self.used: set[str] = set()
-        """The imports and helpers that the module needs."""
-        self.defined: set[Definition] = set()
-        """The classes written so far. Any other is named in quotes."""
-        self.references: list[tuple[str, Definition]] = []
-        """The path of each use of a class, for the caller to collect."""
-        self._orders: dict[frozenset[str], tuple[str, ...]] = {}
-        """The order in which each set of values is listed; empty once there have been two."""
 
     def name(self, name: str) -> str:
         self.used.add(name.partition(".")[0])
         return name
 
-    def hint(self, type_: Type, path: str, ledger: Ledger, optional: bool = False) -> Hint:
+    def hint(self, type_: Type, path: str, optional: bool = False) -> Hint:
         if isinstance(type_, (Object, Ref)):
-            return self._reference(type_, path, optional)
-        ledger.report_storage(path, type_)
+            return self._reference(type_, optional)
+        self.ledger.report_storage(path, type_)
         facts = type_facts(type_)
         del facts["type"]
         hint = Hint(Code(""), facts)
         for key, argument in mapping.ARGUMENTS.get(type(type_), {}).items() if facts else ():
             if key in facts:
                 hint.arguments.append((f"{argument}=", literal(facts.pop(key))))
-        hint.type = self._foreign(type_, hint) or self._native(type_, hint, path, ledger)
+        hint.type = self._foreign(type_, hint) or self._native(type_, hint, path)
         if hint.type.flat == "JsonValue":  # which includes None
             hint.type = Code(self.name("JsonValue" if optional else "NonNull"))
         elif optional:
             hint.type = OrNone(hint.type)
         return hint
 
-    def annotated(self, hint: Hint, path: str, ledger: Ledger) -> Code:
+    def annotated(self, hint: Hint, path: str) -> Code:
         """The whole annotation, with the facts that are left."""
-        if facts := ledger.annotate(path, hint.facts, hint.enforced):
+        if facts := self.ledger.annotate(path, hint.facts, hint.enforced):
             hint.arguments.append(extra_argument(facts))
         if not hint.arguments and not hint.rules:
             return hint.type
         fields = [Brackets(self.name("Field") + "(", hint.arguments, ")")] if hint.arguments else []
         return subscript(self.name("Annotated"), hint.type, *fields, *hint.rules)
 
-    def _reference(self, type_: Object | Ref, path: str, optional: bool) -> Hint:
-        definition = self.catalog[type_]
-        self.references.append((path, definition))
-        code = OrNone(Code(definition.name)) if optional else Code(definition.name)
+    def _reference(self, type_: Object | Ref, optional: bool) -> Hint:
+        name = Code(self._context.class_name)
+        code = OrNone(name) if optional else name
         facts = type_facts(type_) if isinstance(type_, Ref) else {}
         return Hint(
-            code if definition in self.defined else Code(f'"{code.flat}"'),
+            Text(code.flat) if self._context.is_ahead else code,
             {key: value for key, value in facts.items() if key not in ("type", "ref")},
         )
 
-    def _native(self, type_: _Unnamed, hint: Hint, path: str, ledger: Ledger) -> Code:
+    def _native(self, type_: _Unnamed, hint: Hint, path: str) -> Code:
         match type_:
             case String():
                 return self._string(type_, hint, path)
@@ -131,17 +135,17 @@ class HintWriter:
             case Array():
                 if hint.facts.pop("uniqueItems", False):
                     hint.rules.append(call(self.name("unique_items")))
-                return subscript("list", self._element(type_.items, f"{path}[]", ledger))
+                return subscript("list", self._element(type_.items, f"{path}[]"))
             case Map():
-                values = self._element(type_.values, f"{path}{{}}", ledger)
+                values = self._element(type_.values, f"{path}{{}}")
                 return subscript("dict", Code("str"), values)
             case Opaque():
                 return self._opaque(type_, hint)
             case _:
                 assert_never(type_)
 
-    def _element(self, type_: Type, path: str, ledger: Ledger) -> Code:
-        return self.annotated(self.hint(type_, path, ledger), path, ledger)
+    def _element(self, type_: Type, path: str) -> Code:
+        return self.annotated(self.hint(type_, path), path)
 
     def _string(self, type_: String, hint: Hint, path: str) -> Code:
         if type_.patterns:
@@ -154,10 +158,9 @@ class HintWriter:
             return Code(self.name("Uri") if is_uri else "str")
         values = _take_allowed(type_, hint)
         # typing caches `Literal[...] | None` without regard to the order of its values.
-        if self._orders.setdefault(frozenset(values), values) != values:
-            self._orders[frozenset(values)] = ()
+        if self._context.is_reordered:
             hint.facts["enum"] = list(values)
-        return subscript(self.name("Literal"), *map(string, values))
+        return subscript(self.name("Literal"), *map(Text, values))
 
     def _match(self, patterns: tuple[str, ...], hint: Hint) -> None:
         """`Field` takes one pattern, without look-around. Python's engine gets the others."""
@@ -233,7 +236,7 @@ def extra_argument(facts: Facts) -> Item:
 def _suits_literal(values: tuple[str, ...] | None, path: str) -> bool:
     """A `Literal` of one value has no place to be split at, so that value must fit its line."""
     room = 30 if path.endswith(("[]", "{}")) else 62
-    return values is not None and (len(set(values)) > 1 or string(values[0]).width <= room)
+    return values is not None and (len(set(values)) > 1 or Text(values[0]).width <= room)
 
 
 def _integer_rule(type_: Integer, facts: Facts) -> str:

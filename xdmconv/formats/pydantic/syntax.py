@@ -4,7 +4,6 @@ What does not fit a line gets one item a line and a trailing comma, which holds 
 """
 
 import unicodedata
-from functools import lru_cache
 from typing import Final, TypeAlias
 
 from xdmconv.ir.types import Json
@@ -40,7 +39,9 @@ Item: TypeAlias = tuple[str, Code]
 """An expression after its prefix, such as `title=` or `"key": `."""
 
 
-class _Text(Code):
+class Text(Code):
+    """A string literal."""
+
     __slots__ = ("value",)
 
     def __init__(self, value: str) -> None:
@@ -127,22 +128,14 @@ def subscript(generic: str, *arguments: Code) -> Code:
     return Brackets(f"{generic}[", [("", argument) for argument in arguments], "]")
 
 
-# Schemas that share a type repeat its texts.
-@lru_cache(maxsize=2**15)
-def string(value: str) -> Code:
-    return _Text(value)
-
-
 def literal(value: Json) -> Code:
     """A JSON value."""
     if isinstance(value, str):
-        return string(value)
+        return Text(value)
     if isinstance(value, (list, tuple)):
         return Brackets("[", [("", literal(item)) for item in value], "]")
     if isinstance(value, dict):
-        return Brackets(
-            "{", [(f"{string(k).flat}: ", literal(item)) for k, item in value.items()], "}"
-        )
+        return Brackets("{", [(f"{quoted(k)}: ", literal(item)) for k, item in value.items()], "}")
     return Code(repr(value).replace("e+", "e"))
 
 
@@ -151,7 +144,7 @@ def regex(pattern: str) -> Code:
     is_plain = pattern.isprintable() and '"' not in pattern and not pattern.endswith("\\")
     if "\\" in pattern and is_plain and len(pattern) <= 60:
         return Code(f'r"{pattern}"')
-    return string(pattern)
+    return Text(pattern)
 
 
 def quoted(text: str) -> str:
@@ -178,7 +171,6 @@ def width(text: str) -> int:
     return len(text) + wide - sum(unicodedata.category(char) in ("Mn", "Me") for char in text)
 
 
-@lru_cache(maxsize=2**14)
 def _in_pieces(text: str, indent: str) -> str:
     """The text as adjacent literals, one a line, cut after spaces where there are any."""
     room, pieces = max(WIDTH - len(indent), 16), []
