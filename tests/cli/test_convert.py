@@ -36,6 +36,11 @@ def test_a_folder_gives_a_file_for_each_schema(cli, tmp_path, target, extension)
     assert f"member{extension}" in files
 
 
+def test_the_files_in_a_folder_are_named_for_what_they_hold(cli, tmp_path):
+    cli("convert", ALL_TYPES, "--to", "arrow", "--container", "parquet", "-o", "out/")
+    assert (tmp_path / "out" / "all-types.parquet").read_bytes().startswith(b"PAR1")
+
+
 def test_files_with_one_name_do_not_overwrite_each_other(cli, tmp_path):
     for folder in "ab":
         (tmp_path / folder).mkdir()

@@ -151,6 +151,11 @@ class TestFindingAnId:
         first, _ = xdmconv.load_all(source.parent, schemas=other)
         assert "home.source" in fields_of(first)
 
+    def test_a_checkouts_outdated_copies_come_last(self, source, tmp_path):
+        for folder in ("bin", "components"):
+            save(tmp_path / "xdm" / folder / "x.schema.json", address(folder))
+        assert self.found_field(source, schemas=tmp_path / "xdm") == "components"
+
     def test_archives(self, source, tmp_path):
         member = save(tmp_path / "x.json", address("packed"))
         with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:

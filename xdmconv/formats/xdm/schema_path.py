@@ -33,7 +33,7 @@ def ambient_paths() -> list[Path]:
 
 def candidates(workspace: Workspace) -> Iterator[Candidate]:
     """Lazily, so that a search that ends early opens no later folder."""
-    for source in workspace.sources:
+    for source in sorted(workspace.sources, key=lambda source: _is_copy(source.name)):
         if source.value is None and source.has_content and _may_be_json(source):
             yield Candidate(source.name, source)
     for path in workspace.schemas:
@@ -65,13 +65,15 @@ def _candidates_in(path: Path, workspace: Workspace) -> Iterator[Candidate]:
 
 def _schemas_first(names: list[str]) -> Iterator[Candidate]:
     """A checkout has as many examples as schemas, and they are seldom needed."""
-    others = []
-    for name in names:
-        if name.endswith(".schema.json"):
-            yield Candidate(name)
-        elif name.lower().endswith(".json"):
-            others.append(Candidate(name))
-    yield from others
+    files = [name for name in names if name.lower().endswith(".json")]
+    files.sort(key=lambda name: (_is_copy(name), not name.endswith(".schema.json")))
+    return map(Candidate, files)
+
+
+def _is_copy(name: str) -> bool:
+    """A checkout of adobe/xdm has outdated copies of its schemas, with the same ids, in these."""
+    steps = f"/{name}".replace(os.sep, "/")
+    return "/bin/" in steps or "/docs/" in steps
 
 
 def _is_json(name: str, size: int) -> bool:
