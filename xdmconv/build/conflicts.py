@@ -10,7 +10,6 @@ from xdmconv.build.finding import would_read
 from xdmconv.build.job import Job
 from xdmconv.build.paths import file_identity, is_below, searched_folder
 from xdmconv.build.plan import Plan
-from xdmconv.formats.registry import get_format
 from xdmconv.ir.errors import UsageError
 
 
@@ -39,7 +38,7 @@ def may_conflict(job: Job, claims: Sequence[Claim]) -> bool:
     folders += map(Path, job.schemas)
     if any(is_below(claim.path, folder) for folder in folders for claim in claims):
         return True
-    output, ending = job.output_folder, get_format(job.target).extensions[0]
+    output, ending = job.output_folder, job.extension
     paths = [claim.path for claim in claims if claim.path.name.lower().endswith(ending)]
     return output is not None and any(is_below(path, output) for path in paths)
 

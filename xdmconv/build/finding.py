@@ -7,7 +7,7 @@ from pathlib import Path
 from xdmconv.build.job import Job
 from xdmconv.build.paths import is_below, is_pattern, searched_folder
 from xdmconv.formats.loading import Found, find_sources
-from xdmconv.formats.registry import get_format, working_formats
+from xdmconv.formats.registry import working_formats
 from xdmconv.formats.source import Workspace
 from xdmconv.ir.errors import SourceError
 
@@ -64,7 +64,7 @@ def _matches(source: str) -> list[str]:
 def _output_folders(source_folder: Path, writers: Sequence[Job]) -> list[tuple[Path, str]]:
     """The output folders inside a source folder, each with the ending of its files."""
     return [
-        (output, get_format(job.target).extensions[0])
+        (output, job.extension)
         for job in writers
         if (output := job.output_folder) and is_below(output, source_folder)
     ]

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from xdmconv.formats.registry import get_format
+
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
@@ -27,3 +29,12 @@ class Job:
         if self.output and (self.output.endswith(("/", os.sep)) or os.path.isdir(self.output)):
             return Path(self.output)
         return None
+
+    @property
+    def extension(self) -> str:
+        """Of the files in an output folder: the one that implies the options, or the usual one."""
+        target = get_format(self.target)
+        for extension, implied in target.options_by_output.items():
+            if extension != "-" and implied.items() <= self.options.items():
+                return extension
+        return target.extensions[0]

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from xdmconv.build.job import Job
 from xdmconv.build.paths import in_utf8
-from xdmconv.formats.plugin import Format
+from xdmconv.formats.registry import get_format
 from xdmconv.formats.source import Source
 from xdmconv.ir.naming import NameRules, assign_names, snake_case
 from xdmconv.ir.schema import Schema
@@ -24,18 +25,18 @@ class Loaded(NamedTuple):
     """Whether it is the only schema that its source gave."""
 
 
-def output_paths(loaded: list[Loaded], folder: Path, target: Format) -> list[Path]:
+def output_paths(loaded: list[Loaded], folder: Path, job: Job) -> list[Path]:
     """Each is named after its file, or after itself where a file holds several.
 
     A source folder's subfolders are mirrored. So are those that tell same-named files apart.
     """
-    stems = [target.file_stem(_stem(each)) for each in loaded]
+    stems = [get_format(job.target).file_stem(_stem(each)) for each in loaded]
     parents = _parents(loaded, stems)
     paths: dict[int, Path] = {}
     for parent, indexes in _indexes_by(parents).items():
         wanted = [(_identity(loaded[index]), stems[index]) for index in indexes]
         for index, name in zip(indexes, assign_names(wanted, _FILE_NAMES), strict=True):
-            paths[index] = folder / parent / in_utf8(name + target.extensions[0])
+            paths[index] = folder / parent / in_utf8(name + job.extension)
     return [paths[index] for index in range(len(loaded))]
 
 

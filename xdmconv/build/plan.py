@@ -12,7 +12,7 @@ from xdmconv.build.output_names import Loaded, output_paths
 from xdmconv.build.paths import file_identity
 from xdmconv.formats.emitting import emit_schemas
 from xdmconv.formats.loading import Found, detect_format, parse_source
-from xdmconv.formats.options import check_known, taken_by
+from xdmconv.formats.options import check_known, source_options, taken_by
 from xdmconv.formats.plugin import Format
 from xdmconv.formats.registry import get_format
 from xdmconv.formats.source import Workspace
@@ -75,7 +75,7 @@ class _Planner:
         sources = {source.path for source in self.workspace.sources if source.path}
         self.plan.inputs = self.workspace.files_read | sources
         if self.folder:
-            paths = output_paths([each for each, _ in loaded], self.folder, self.target)
+            paths = output_paths([each for each, _ in loaded], self.folder, self.job)
             for pair, path in zip(loaded, paths, strict=True):
                 self._emit([pair], path)
         elif loaded:
@@ -115,12 +115,9 @@ class _Planner:
         return self.plan.conversions[-1]
 
     def _parse_options(self, format_: Format) -> Mapping[str, Any]:
-        """Where both sides are one format, `from_x` is the source's and `x` the target's."""
-        declared = {option.name for option in format_.parse_options}
-        self.plan.unused_options -= declared
-        if format_ is not self.target:
-            return self.job.options
-        return {k: value for k, value in self.job.options.items() if f"from_{k}" not in declared}
+        self.plan.unused_options -= {option.name for option in format_.parse_options}
+        options = self.job.options
+        return source_options(format_, options) if format_ is self.target else options
 
     def _emit(self, loaded: list[tuple[Loaded, Conversion]], path: Path | None) -> None:
         implied = self.target.options_by_output.get(path.suffix.lower() if path else "-", {})

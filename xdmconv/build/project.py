@@ -15,7 +15,6 @@ from xdmconv.build.plan import Conversion, Plan, plan_job
 from xdmconv.build.report import report_of
 from xdmconv.build.writing import remove_abandoned, write_files
 from xdmconv.formats.files import files_below
-from xdmconv.formats.registry import get_format
 from xdmconv.ir.errors import XdmconvError
 
 # As much of a file's start as all of a format's files share, and most written by hand do not.
@@ -75,7 +74,7 @@ def left_over(jobs: list[PlannedJob]) -> list[Path]:
     found = set()
     for named, plan in jobs:
         if folder := named.job.output_folder:
-            ending = get_format(named.job.target).extensions[0]
+            ending = named.job.extension
             starts = {content[:_SIGNATURE_BYTES] for content in plan.files.values()}
             paths = [Path(name) for name in files_below(folder) if name.endswith(ending)]
             found |= {p for p in paths if file_identity(p) not in known and _start(p) in starts}
