@@ -22,6 +22,8 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("schema", metavar="SCHEMA", help="a file, $id or models.py:Class")
     data_help = "JSON or JSON Lines (also gzipped), Parquet or Avro; a folder of them; or -"
     parser.add_argument("data", nargs="+", metavar="DATA", help=data_help)
+    exact_help = "take keys only in the schema's own naming, as the generated models do"
+    parser.add_argument("--exact-names", action="store_true", help=exact_help)
 
 
 def load_inputs(arguments: argparse.Namespace) -> tuple[Namings, list[str]]:
@@ -29,7 +31,8 @@ def load_inputs(arguments: argparse.Namespace) -> tuple[Namings, list[str]]:
     if [arguments.schema, *arguments.data].count("-") > 1:
         raise UsageError("standard input can be read only once", remedy="Name a file instead.")
     files = data_files(arguments.data)
-    return Namings(load(arguments.schema, **load_arguments(arguments))), files
+    schema = load(arguments.schema, **load_arguments(arguments))
+    return Namings(schema, arguments.exact_names), files
 
 
 @contextmanager

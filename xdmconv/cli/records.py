@@ -44,9 +44,10 @@ def run(arguments: argparse.Namespace) -> int:
         refuse_overwriting(rejects, [*inputs, output])
     try:
         with ExitStack() as stack:
+            # The output takes its place last, so it is never there without its rejects.
+            stream = _opened(output, stack)
             on_reject = _collector(_opened(rejects, stack)) if rejects else None
             pipeline = Pipeline(namings, "drop" if arguments.drop_unknown else "refuse", on_reject)
-            stream = _opened(output, stack)
             with reading(namings, files, arguments.encoding) as chunks:
                 write(stream, namings.own, pipeline, chunks)
     except InvalidRecordError as error:

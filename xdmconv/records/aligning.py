@@ -1,8 +1,9 @@
 """Bringing a record's keys to the schema's names, from standard or compatibility names."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Final
+from functools import cached_property, partial
+from typing import Final, TypeAlias
 
 from xdmconv.ir.compatibility import compat_path, standard_members
 from xdmconv.ir.losses import child_path
@@ -12,16 +13,7 @@ from xdmconv.records.nodes import Node
 from xdmconv.records.results import WIDE_MAP, Fault, fault_of
 
 _GONE: Final = object()
-_CONTAINERS = (Object, Array, Map)
-
-
-@dataclass
-class Findings:
-    """What was met on the way through one record, by field path."""
-
-    unknown_keys: list[str] = field(default_factory=list)
-    wide_maps: list[str] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+_Align: TypeAlias = Callable[[Json], Json]
 
 
 @dataclass
@@ -33,45 +25,70 @@ class _Wrapper:
 
 
 class Aligner:
-    """Rewrites the values of one node. It copies what it changes, and checks no value."""
+    """It copies what it changes, and checks no value. Its lists are of the last record's paths."""
 
-    def __init__(self, node: Node, findings: Findings, drop_unknown: bool) -> None:
-        self._node, self._findings, self._drop_unknown = node, findings, drop_unknown
-        self._type = type(node.type)
+    def __init__(self, root: Node, *, drop_unknown: bool, exact_names: bool) -> None:
+        self.drop_unknown, self.exact_names = drop_unknown, exact_names
+        self.unknown_keys: list[str] = []
+        self.wide_maps: list[str] = []
+        self.faults: list[Fault] = []
+        self._root = _ObjectAligner(root, self)
 
-    def aligned(self, value: Json) -> Json:
-        if isinstance(value, dict):
-            if self._type is Object:
-                return self._object(value)
-            if self._type is Map:
-                if len(value) >= WIDE_MAP:
-                    self._findings.wide_maps.append(self._node.path)
-                if element := self._element:
-                    return {key: element.aligned(item) for key, item in value.items()}
-        elif self._type is Array and isinstance(value, (list, tuple)) and self._element:
-            return list(map(self._element.aligned, value))
-        return value
+    def aligned(self, record: Json) -> Json:
+        self.unknown_keys, self.wide_maps, self.faults = [], [], []
+        return self._root.aligned(record)
 
-    def _object(self, record: dict[str, Json]) -> dict[str, Json]:
-        names, inner = self._names, self._inner
-        result = {}
-        for key, value in record.items():
-            name = names.get(key)
-            if name is None or name in result:
-                result = self._rearranged(record)
-                break
-            result[name] = value
-        if inner:
-            for name, value in result.items():
+    def function_for(self, node: Node) -> _Align | None:
+        """None for a type with no keys in it."""
+        if isinstance(node.type, Object):
+            return _ObjectAligner(node, self).aligned
+        if not isinstance(node.type, (Array, Map)):
+            return None
+        element = self.function_for(node.element)
+        if isinstance(node.type, Map):
+            return partial(self._map, node.path, element)
+        return element and partial(_array, element)
+
+    def _map(self, path: str, element: _Align | None, value: Json) -> Json:
+        if not isinstance(value, dict):
+            return value
+        if len(value) >= WIDE_MAP:
+            self.wide_maps.append(path)
+        return {key: element(item) for key, item in value.items()} if element else value
+
+
+def _array(element: _Align, value: Json) -> Json:
+    return list(map(element, value)) if isinstance(value, (list, tuple)) else value
+
+
+class _ObjectAligner:
+    """Its tables are made on first use, since a type may hold itself."""
+
+    def __init__(self, node: Node, owner: Aligner) -> None:
+        self._node, self._owner = node, owner
+
+    def aligned(self, record: Json) -> Json:
+        if not isinstance(record, dict):
+            return record
+        names = self._names
+        result: Json = {names.get(key): value for key, value in record.items()}
+        if None in result or len(result) < len(record):
+            result = self._rearranged(record)
+        if inner := self._inner:
+            for name in result:
                 if name in inner:
-                    result[name] = inner[name].aligned(value)
+                    result[name] = inner[name](result[name])
         return result
 
     def _rearranged(self, record: dict[str, Json]) -> dict[str, Json]:
         """The general case: keys that move between levels, meet, or belong nowhere."""
         placed: list[tuple[tuple[str, ...], Json]] = []
-        unknown = {}
+        result: dict[str, Json] = {}
+        names, unknown = self._names, {}
         for key, value in record.items():
+            if key in names and names[key] not in result:
+                result[names[key]] = value
+                continue
             if key in self._wrappers:
                 value = self._lifted(self._wrappers[key], key, value, placed)
             if value is _GONE:
@@ -79,16 +96,16 @@ class Aligner:
             if path := self._place_of(key):
                 placed.append((path, value))
             else:
-                self._findings.unknown_keys.append(child_path(self._node.path, str(key)))
+                self._owner.unknown_keys.append(child_path(self._node.path, str(key)))
                 unknown[key] = value
-        result: dict[str, Json] = {}
-        for (name, *below), value in placed:
-            for step in reversed(below):
+        for path, value in placed:
+            name = path[0]
+            for step in path[:0:-1]:
                 value = {step: value}
             if name in result:
                 value = self._merged(result[name], value, child_path(self._node.path, name))
             result[name] = value
-        return result if self._drop_unknown else result | unknown
+        return result if self._owner.drop_unknown else result | unknown
 
     def _lifted(
         self, wrapper: _Wrapper, path: str, value: Json, placed: list[tuple[tuple[str, ...], Json]]
@@ -109,47 +126,61 @@ class Aligner:
             return value
         elif value is not None:
             path = child_path(self._node.path, path)
-            self._findings.faults.append(fault_of(path, path, "type", value, "is not an object"))
+            self._owner.faults.append(fault_of(path, path, "type", value, "is not an object"))
         return _GONE
 
     def _merged(self, first: Json, second: Json, path: str) -> Json:
         if first is None or second is None:
             return second if first is None else first
         if isinstance(first, dict) and isinstance(second, dict):
+            if first.keys().isdisjoint(second):
+                return first | second
             shared = [key for key in first if key in second]
             both = {key: self._merged(first[key], second[key], f"{path}.{key}") for key in shared}
             return first | second | both
         if type(first) is not type(second) or first != second:
             complaint = f"differs from {excerpt(first)}, given under the field's other name"
-            self._findings.faults.append(fault_of(path, path, "names", second, complaint))
+            self._owner.faults.append(fault_of(path, path, "names", second, complaint))
         return first
 
     def _place_of(self, key: str) -> tuple[str, ...] | None:
         if key in self._node.members:
             return (key,)
-        if key in self._aliases or not isinstance(key, str):
+        if key in self._aliases or self._owner.exact_names or not isinstance(key, str):
             return self._aliases.get(key)
-        # A schema that was written in compatibility names does not record the standard ones.
-        path = compat_path(key)
-        places = (path, path[-1:]) if self._is_within(path[:-1]) else (path,)
-        return next((place for place in places if self._declares(place)), None)
+        # Whatever its spelling, a key stands for the field that has its compatibility name.
+        for place in self._compat_places(key):
+            if self._declares(place):
+                return place
+            if place in self._by_compat_place:
+                return (self._by_compat_place[place],)
+        return None
+
+    def _compat_places(self, name: str) -> tuple[tuple[str, ...], ...]:
+        """A namespace need not be repeated below a field that has it."""
+        path = compat_path(name)
+        is_within = len(path) > 1 and f".{'.'.join(path[:-1])}." in self._trail
+        return (path, path[-1:]) if is_within else (path,)
+
+    @cached_property
+    def _by_compat_place(self) -> dict[tuple[str, ...], str]:
+        names = sorted(self._node.members, key=lambda name: -len(compat_path(name)))
+        return {place: name for name in names for place in self._compat_places(name)}
 
     @cached_property
     def _aliases(self) -> dict[str, tuple[str, ...]]:
         """The keys that the other naming has for the fields, and the path of each field."""
-        assert isinstance(self._node.type, Object)
-        aliases = {key: path for key, path, _ in standard_members(self._node.type)}
-        for name in sorted(self._node.members, key=lambda name: len(compat_path(name))):
-            *namespace, leaf = compat_path(name)
-            if not namespace or self._is_within(tuple(namespace)):
-                aliases.setdefault(leaf, (name,))
-        return aliases
+        if self._owner.exact_names or not isinstance(self._node.type, Object):
+            return {}
+        places = self._by_compat_place.items()
+        standard = {key: path for key, path, _ in standard_members(self._node.type)}
+        return {place[0]: (name,) for place, name in places if len(place) == 1} | standard
 
     @cached_property
     def _wrappers(self) -> dict[str, _Wrapper]:
         """Where compatibility names put those of the fields that have a namespace."""
         top = _Wrapper()
-        for name in self._node.members:
+        for name in () if self._owner.exact_names else self._node.members:
             path = compat_path(name)
             if len(path) > 1 and not self._declares(path):
                 wrapper = top
@@ -173,12 +204,9 @@ class Aligner:
             node = node.members[step]
         return True
 
-    def _is_within(self, namespace: tuple[str, ...]) -> bool:
-        """Whether an enclosing field has this namespace, so that it need not be repeated."""
-        return bool(namespace) and f".{'.'.join(namespace)}." in self._trail
-
     @cached_property
     def _trail(self) -> str:
+        """The dotted compatibility path of the object."""
         steps: list[str] = []
         node: Node | None = self._node
         while node:
@@ -187,15 +215,9 @@ class Aligner:
         return f".{'.'.join(steps)}."
 
     @cached_property
-    def _inner(self) -> dict[str, "Aligner"]:
-        members = self._node.members.items()
-        return {name: inner for name, node in members if (inner := self._aligner_of(node))}
-
-    @cached_property
-    def _element(self) -> "Aligner | None":
-        return self._aligner_of(self._node.element)
-
-    def _aligner_of(self, node: Node) -> "Aligner | None":
-        if isinstance(node.type, _CONTAINERS):
-            return Aligner(node, self._findings, self._drop_unknown)
-        return None
+    def _inner(self) -> dict[str, _Align]:
+        return {
+            name: align
+            for name, node in self._node.members.items()
+            if (align := self._owner.function_for(node))
+        }

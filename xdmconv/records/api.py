@@ -23,10 +23,15 @@ if TYPE_CHECKING:
 
 
 def validate_records(
-    schema: Schema, data: Any, *, on_reject: OnReject | None = None, encoding: str | None = None
+    schema: Schema,
+    data: Any,
+    *,
+    exact_names: bool = False,
+    on_reject: OnReject | None = None,
+    encoding: str | None = None,
 ) -> Summary:
     """Check every record. The summary keeps the first invalid ones, and `on_reject` gets all."""
-    namings = Namings(schema)
+    namings = Namings(schema, exact_names)
     pipeline = Pipeline(namings, "allow", on_reject or (lambda reject: None))
     pipeline.validate(Reader(namings, encoding).read(data))
     return pipeline.summary
@@ -38,6 +43,7 @@ def write_records(
     path: str | os.PathLike[str],
     *,
     drop_unknown: bool = False,
+    exact_names: bool = False,
     on_reject: OnReject | None = None,
     encoding: str | None = None,
 ) -> Summary:
@@ -45,7 +51,7 @@ def write_records(
 
     Without `on_reject`, an invalid record raises InvalidRecordError and no file is written.
     """
-    namings, write = Namings(schema), writer_for(os.fspath(path))
+    namings, write = Namings(schema, exact_names), writer_for(os.fspath(path))
     pipeline = Pipeline(namings, "drop" if drop_unknown else "refuse", on_reject)
     with replacing(Path(path)) as temporary, temporary.open("wb") as stream:
         write(stream, schema, pipeline, Reader(namings, encoding).read(data))
@@ -72,13 +78,14 @@ def record_batches(
     data: Any,
     *,
     drop_unknown: bool = False,
+    exact_names: bool = False,
     on_reject: OnReject | None = None,
     encoding: str | None = None,
 ) -> Batches:
     """Like `write_records`, to batches with the schema that `to_arrow` gives."""
     from xdmconv.records.arrow_encoding import ArrowEncoder
 
-    namings, target = Namings(schema), to_arrow(schema)
+    namings, target = Namings(schema, exact_names), to_arrow(schema)
     pipeline = Pipeline(namings, "drop" if drop_unknown else "refuse", on_reject)
     batches = pipeline.encode(Reader(namings, encoding).read(data), ArrowEncoder(schema, target))
     return Batches(target, batches, pipeline.summary)

@@ -14,7 +14,7 @@ from xdmconv.ir.types import Json, Map
 from xdmconv.records.arrow_types import children_of, stored_by
 from xdmconv.records.namings import Namings
 from xdmconv.records.nodes import UNDECLARED, Node
-from xdmconv.records.pipeline import CHUNK_RECORDS
+from xdmconv.records.pipeline import BATCH_RECORDS
 from xdmconv.records.storing import restorer
 
 _Decode: TypeAlias = Callable[[pa.Array], list[Json]]
@@ -29,8 +29,8 @@ def decode_arrow(tables: Iterable[Any], namings: Namings) -> Iterator[list[Json]
             source = reader.schema
             decoder = namings.best_fit(partial(ArrowDecoder, source=source, file=""))
         for batch in reader:
-            for start in range(0, batch.num_rows, CHUNK_RECORDS):
-                yield decoder.decode(batch.slice(start, CHUNK_RECORDS))
+            for start in range(0, batch.num_rows, BATCH_RECORDS):
+                yield decoder.decode(batch.slice(start, BATCH_RECORDS))
 
 
 class ArrowDecoder:

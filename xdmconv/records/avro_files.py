@@ -16,7 +16,7 @@ from xdmconv.records.avro_decoding import AvroDecoder
 from xdmconv.records.avro_encoding import AvroEncoder
 from xdmconv.records.json_text import dump
 from xdmconv.records.namings import Namings
-from xdmconv.records.pipeline import CHUNK_RECORDS, Chunk, Pipeline
+from xdmconv.records.pipeline import BATCH_RECORDS, Chunk, Pipeline
 from xdmconv.records.results import damaged
 
 _BLOCK_BYTES = 2**18
@@ -29,7 +29,7 @@ def read_avro(stream: IO[bytes], name: str, namings: Namings) -> Iterator[Chunk]
     decoder, row = namings.best_fit(partial(AvroDecoder, source=source)), 1
     while True:
         with _reading(name, row):
-            records = list(map(decoder.decode, islice(reader, CHUNK_RECORDS)))
+            records = list(map(decoder.decode, islice(reader, BATCH_RECORDS)))
         if not records:
             return
         yield Chunk(name, "row", range(row, row + len(records)), records)

@@ -1,21 +1,22 @@
 """Sorting records into the valid and the invalid."""
 
+import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cached_property
-from typing import Literal, NamedTuple, NoReturn, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from jsonschema_rs import Validator
 
 from xdmconv.ir.schema import Schema, walk
 from xdmconv.ir.types import Json, Object
-from xdmconv.records.aligning import Aligner, Findings
+from xdmconv.records.aligning import Aligner
 from xdmconv.records.engine import validator_of
 from xdmconv.records.faults import faults_of
 from xdmconv.records.json_text import Unparsed, json_form
 from xdmconv.records.namings import Namings
 from xdmconv.records.nodes import Node
-from xdmconv.records.results import TOO_DEEP, Fault, Summary, fault_of
+from xdmconv.records.results import TOO_DEEP, Fault, Summary
 
 UnknownKeys: TypeAlias = Literal["allow", "refuse", "drop"]
 
@@ -27,10 +28,6 @@ class Checked(NamedTuple):
     faults: dict[int, list[Fault]]
 
 
-class _NotJsonError(Exception):
-    """Its argument is a Python value that JSON has no type for."""
-
-
 class Checker:
     """Most records pass one strict validator and need no more. The rest are aligned first.
 
@@ -39,8 +36,10 @@ class Checker:
 
     def __init__(self, namings: Namings, unknown: UnknownKeys, summary: Summary) -> None:
         self._namings, self._unknown, self._summary = namings, unknown, summary
-        self._root, self._findings = Node(namings.own.root), Findings()
-        self._aligner = Aligner(self._root, self._findings, unknown == "drop")
+        self._root = Node(namings.own.root)
+        self._aligner = Aligner(
+            self._root, drop_unknown=unknown == "drop", exact_names=namings.exact
+        )
         self._shortcuts = [_strict(namings.own)]
         self._may_learn_names = unknown == "allow"
 
@@ -61,28 +60,28 @@ class Checker:
     def _examine(self, record: Json) -> tuple[Json, list[Fault]]:
         if isinstance(record, Unparsed):
             return record, [Fault("", "", "json", record.text, record.reason)]
+        aligner = self._aligner
         try:
-            try:
-                return self._judge(record)
-            except (ValueError, TypeError):  # a Python value that the engine does not know
-                return self._judge(json_form(record, _refuse))
-        except _NotJsonError as error:
-            return record, [fault_of("", "", "json", error.args[0], "has no form in JSON")]
-        except (RecursionError, ValueError):
+            record, faults = self._judge(aligner.aligned(record))
+        except (RecursionError, ValueError):  # the engine has a depth limit of its own
             return record, [TOO_DEEP]
+        faults = aligner.faults + faults
+        for path in aligner.wide_maps:
+            self._summary.wide_maps[path] += 1
+        if self._unknown == "allow" or not faults:
+            for path in aligner.unknown_keys:
+                self._summary.add_unknown_key(path)
+        return record, faults
 
     def _judge(self, record: Json) -> tuple[Json, list[Fault]]:
-        found = self._findings
-        found.unknown_keys, found.wide_maps, found.faults = [], [], []
-        record = self._aligner.aligned(record)
-        if not self._validator.is_valid(record):
-            found.faults += faults_of(self._validator.iter_errors(record), self._root, record)
-        for path in found.wide_maps:
-            self._summary.wide_maps[path] += 1
-        if self._unknown == "allow" or not found.faults:
-            for path in found.unknown_keys:
-                self._summary.add_unknown_key(path)
-        return record, found.faults
+        validator, judged = self._validator, record
+        try:
+            errors = [] if validator.is_valid(record) else list(validator.iter_errors(record))
+        except ValueError:
+            # A Python value that the engine does not know. NaN is of no type, so it is a fault.
+            judged = json_form(record, lambda value: math.nan)
+            errors = list(validator.iter_errors(judged))
+        return judged, faults_of(errors, self._root, record) if errors else []
 
     @cached_property
     def _validator(self) -> Validator:
@@ -107,7 +106,3 @@ def _requires_namespace(schema: Schema) -> bool:
         member and member.required and member.name.startswith("_") and isinstance(type_, Object)
         for _, member, type_ in walk(schema.root)
     )
-
-
-def _refuse(value: object) -> NoReturn:
-    raise _NotJsonError(value)

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from typing import IO, Any, NamedTuple, NoReturn
 
 from xdmconv.ir.errors import LimitError, SourceError
-from xdmconv.records.pipeline import CHUNK_BYTES, CHUNK_RECORDS
 from xdmconv.text.decoding import marked_encoding
 from xdmconv.text.json_reading import read_json
 
+_CHUNK_BYTES = 2**16
 _LINES_EXTENSIONS = (".jsonl", ".ndjson", ".jsonlines")
 _NOT_SPACE = re.compile(r"[^ \t\r\n\ufeff]")
 # More than any token that a read could cut in two, strings aside.
@@ -55,16 +55,15 @@ def _is_lines(first_line: str, name: str) -> bool:
 
 def _lines(stream: IO[bytes]) -> Iterator[Texts]:
     first = 1
-    while block := stream.readlines(CHUNK_BYTES):
+    while block := stream.readlines(_CHUNK_BYTES):
         if first == 1:
             block[0] = block[0].removeprefix(codecs.BOM_UTF8) or b"\n"
-        for start in range(0, len(block), CHUNK_RECORDS):
-            texts = block[start : start + CHUNK_RECORDS]
-            lines: Sequence[int] = range(first + start, first + start + len(texts))
-            if any(map(bytes.isspace, texts)):
-                lines = [line for line in lines if not block[line - first].isspace()]
-                texts = [block[line - first] for line in lines]
-            yield Texts(lines, texts)
+        lines: Sequence[int] = range(first, first + len(block))
+        texts = block
+        if any(map(bytes.isspace, block)):
+            lines = [line for line in lines if not block[line - first].isspace()]
+            texts = [block[line - first] for line in lines]
+        yield Texts(lines, texts)
         first += len(block)
 
 
@@ -76,7 +75,7 @@ def _grouped(records: Iterator[tuple[int, bytes]]) -> Iterator[Texts]:
         lines.append(line)
         texts.append(text)
         size += len(text)
-        if size >= CHUNK_BYTES or len(texts) >= CHUNK_RECORDS:
+        if size >= _CHUNK_BYTES:
             yield Texts(lines, texts)
             lines, texts, size = [], [], 0
     yield Texts(lines, texts)
@@ -163,7 +162,7 @@ class _Document:
         self._context = context
 
     def _read_more(self) -> bool:
-        data = self._stream.read(max(CHUNK_BYTES, len(self._text) - self._mark))
+        data = self._stream.read(max(_CHUNK_BYTES, len(self._text) - self._mark))
         more = self._decoder.decode(data, final=not data)
         if data or more:
             self._text = self._text[self._mark :] + more

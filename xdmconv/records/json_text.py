@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Sequence
 from datetime import date, time
 from decimal import Decimal
 from typing import NamedTuple
@@ -16,9 +17,11 @@ from xdmconv.text.decoding import decode
 from xdmconv.text.json_reading import read_json
 
 _EXCERPT = 60
-_NUMBER_SHAPES = bytes.maketrans(b"123456789}]", b"000000000,,")
-# How orjson writes a float of 2**53 or more, once digits are zeros and a value ends in a comma.
-_LARGE_FLOATS = (b"0000000000000000.0,", b"0e00,", b"0e000,")
+# Each pattern starts with a rare character, which makes its search fast.
+_ESCAPED_COLON = re.compile(rb"\\u003[aA]")
+# The two ways in which orjson writes a float of 2**53 or more. Older versions have no plus sign.
+_LONG_FLOAT = re.compile(rb"\.0(?<=\d{16}\.0)")
+_EXPONENT = re.compile(rb"\+(?<=\de\+)" if b"+" in orjson.dumps(1e30) else rb"e\d+[,}\]]")
 
 
 class Unparsed(NamedTuple):
@@ -32,34 +35,29 @@ def parse_records(
     texts: Sequence[bytes], *, decimals: bool = False, encoding: str | None = None
 ) -> list[Json]:
     """The value of each text, or `Unparsed`. With `decimals`, no fraction loses a digit."""
-    if not decimals:
-        try:
-            values = list(map(orjson.loads, texts))
-        except orjson.JSONDecodeError:
-            values = None
-        if values is not None and _is_exact(values, b"".join(texts)):
-            return values
-    if len(texts) > 1:
-        half = len(texts) // 2
-        parts = (texts[:half], texts[half:])
-        return [v for p in parts for v in parse_records(p, decimals=decimals, encoding=encoding)]
-    return [parse_exactly(text, decimals, encoding) for text in texts]
+    if decimals:
+        return [parse_exactly(text, True, encoding) for text in texts]
+    return _parse_quickly(texts) or [
+        quick[0] if (quick := _parse_quickly([text])) else parse_exactly(text, False, encoding)
+        for text in texts
+    ]
 
 
-def _is_exact(values: list[Json], text: bytes) -> bool:
-    """Whether orjson, which says nothing of either, dropped no repeated key and rounded no integer.
+def _parse_quickly(texts: Sequence[bytes]) -> list[Json] | None:
+    """None unless all are exact: orjson drops a repeated key and rounds a long number in silence.
 
-    A dropped key takes its colon with it, and a rounded integer has become a large float.
+    Writing the values again shows both. A dropped key has taken its colon with it, and a rounded
+    integer has become a large float.
     """
     try:
+        values = list(map(orjson.loads, texts))
         written = orjson.dumps(values)
-    except orjson.JSONEncodeError:
-        return False
-    colons = text.count(b":")
-    if b"\\" in text:
-        colons += text.count(b"\\u003a") + text.count(b"\\u003A")
-    shapes = written.translate(_NUMBER_SHAPES, b"+")
-    return written.count(b":") == colons and not any(shape in shapes for shape in _LARGE_FLOATS)
+    except (orjson.JSONDecodeError, orjson.JSONEncodeError):
+        return None
+    text = b"".join(texts)
+    has_all_keys = written.count(b":") == text.count(b":") + len(_ESCAPED_COLON.findall(text))
+    is_exact = has_all_keys and not _LONG_FLOAT.search(written) and not _EXPONENT.search(written)
+    return values if is_exact else None
 
 
 def parse_exactly(data: bytes, decimals: bool = False, encoding: str | None = None) -> Json:
@@ -97,7 +95,7 @@ def json_form(value: object, otherwise: Callable[[object], Json]) -> Json:
             return value if math.isfinite(value) else otherwise(value)
         case int() | None:
             return value
-        case Mapping() if all(isinstance(key, str) and _is_unicode(key) for key in value):
+        case dict() if all(isinstance(key, str) and _is_unicode(key) for key in value):
             return {key: json_form(item, otherwise) for key, item in value.items()}
         case list() | tuple():
             return [json_form(item, otherwise) for item in value]

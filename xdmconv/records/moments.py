@@ -11,7 +11,9 @@ _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _LOCAL_EPOCH: Final = datetime(1970, 1, 1)
 _SECOND: Final = timedelta(seconds=1)
 _MICROSECOND: Final = timedelta(microseconds=1)
-_SECONDS: Final = range(-62_135_596_800, 253_402_300_800)  # the years 1 to 9999
+_EARLIEST: Final = datetime.min - _LOCAL_EPOCH
+_LATEST: Final = datetime.max - _LOCAL_EPOCH
+_SECONDS: Final = range(_EARLIEST // _SECOND, _LATEST // _SECOND + 1)
 _TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d):([0-5]\d)(?:\.(\d+))?", re.ASCII)
 _DURATION = re.compile(
     r"(-?)P(?=.)(?:(-?\d+)Y)?(?:(-?\d+)M)?(?:(-?\d+)W)?(?:(-?\d+)D)?"
@@ -22,10 +24,12 @@ _DURATION = re.compile(
 
 def instant_ticks(text: str, digits: int) -> tuple[int, bool]:
     """For a valid RFC 3339 date-time. A leap second becomes the last tick of its minute."""
-    seconds, fraction = _split_instant(text)
     if text[17] == "6":
-        return (seconds + 1) * 10**digits - 1, True
-    return _ticks(seconds, fraction, digits)
+        return (_split_instant(text)[0] + 1) * 10**digits - 1, True
+    if text[26:27].isdigit():  # it may be finer than a datetime
+        return _ticks(*_split_instant(text), digits)
+    ticks, rest = divmod(_microseconds(text) * 10**digits, 10**6)
+    return ticks, rest != 0
 
 
 def in_utc(text: str) -> str:
@@ -41,10 +45,14 @@ def _split_instant(text: str) -> tuple[int, str]:
     """The whole seconds since 1970, and the digits of the fraction."""
     fraction, offset = (text[20:-1], "Z") if text[-1] in "Zz" else (text[20:-6], text[-6:])
     whole = f"{text[:17]}59" if text[17] == "6" else text[:19]
-    seconds = (datetime.fromisoformat(whole + offset) - _EPOCH) // _SECOND
-    if seconds not in _SECONDS:
+    return _microseconds(whole + offset) // 10**6, fraction
+
+
+def _microseconds(text: str) -> int:
+    since = datetime.fromisoformat(text.upper()) - _EPOCH
+    if not _EARLIEST <= since <= _LATEST:
         raise ValueError("falls outside the years 1 to 9999 in UTC")
-    return seconds, fraction
+    return since // _MICROSECOND
 
 
 def instant_text(ticks: int, digits: int, zone: str = "Z") -> str:

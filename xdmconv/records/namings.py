@@ -17,14 +17,18 @@ _Decoder = TypeVar("_Decoder", bound=_CountsUnknown)
 
 
 class Namings:
-    """A schema, and the same in the naming that it is not in."""
+    """A schema, and the same in the naming that it is not in. With `exact`, data has no choice."""
 
-    def __init__(self, schema: Schema) -> None:
-        self.own = schema
+    def __init__(self, schema: Schema, exact: bool = False) -> None:
+        if not isinstance(schema, Schema):
+            raise TypeError(f"expected a Schema from xdmconv.load(), not {type(schema).__name__}")
+        self.own, self.exact = schema, exact
 
     @cached_property
     def other(self) -> Schema | None:
         """None where the two are the same, or two fields of different types would get one name."""
+        if self.exact:
+            return None
         try:
             other = renamed(self.own, "compat")
             if other is self.own:

@@ -10,13 +10,12 @@ import pyarrow.parquet as pq
 
 from xdmconv.api import emit
 from xdmconv.ir.schema import Schema
-from xdmconv.records.arrow_decoding import ArrowDecoder
 from xdmconv.records.arrow_encoding import ArrowEncoder
 from xdmconv.records.namings import Namings
-from xdmconv.records.pipeline import CHUNK_RECORDS, Chunk, Pipeline
+from xdmconv.records.pipeline import BATCH_RECORDS, Chunk, Pipeline
 from xdmconv.records.results import damaged
 
-_ROW_GROUP_BYTES = 64 * 2**20
+_ROW_GROUP_BYTES = 32 * 2**20
 # What Arrow needs to describe one column of one batch, even an empty one.
 _COLUMN_BYTES = 400
 _READ_BUFFER_BYTES = 2**16
@@ -26,6 +25,8 @@ def read_parquet(
     stream: IO[bytes], name: str, namings: Namings, count: Callable[[int], None]
 ) -> Iterator[Chunk]:
     """`count` is given each chunk's share of the file's bytes."""
+    from xdmconv.records.arrow_decoding import ArrowDecoder  # which loads pyarrow.compute
+
     size, row = stream.seek(0, 2), 1
     try:
         # In nanoseconds, the INT96 timestamps of Spark and Hive would overflow past the year 2262.
@@ -40,7 +41,7 @@ def read_parquet(
         decoder = namings.best_fit(build)
         # pyarrow cannot read a nested dictionary column across row groups.
         for group in range(file.num_row_groups):
-            for batch in file.iter_batches(CHUNK_RECORDS, [group], use_threads=False):
+            for batch in file.iter_batches(BATCH_RECORDS, [group], use_threads=False):
                 yield Chunk(name, "row", range(row, row + len(batch)), decoder.decode(batch))
                 row += len(batch)
                 count(size * len(batch) // file.metadata.num_rows)

@@ -11,8 +11,8 @@ from xdmconv.records.namings import Namings
 from xdmconv.records.results import TOO_DEEP, InvalidRecordError, Reject, Summary
 from xdmconv.records.storing import UnstorableError
 
-CHUNK_RECORDS = 1000
-CHUNK_BYTES = 2**20
+BATCH_RECORDS = 1000
+_MOST_CHUNKS = 32
 
 OnReject: TypeAlias = Callable[[Reject], object]
 Encoded = TypeVar("Encoded", covariant=True)
@@ -50,29 +50,48 @@ class Pipeline:
             self._account(chunk, self._checker.check(chunk.records))
 
     def encode(self, chunks: Iterable[Chunk], encoder: Encoder[Encoded]) -> Iterator[Encoded]:
-        for chunk in chunks:
-            checked = self._checker.check(chunk.records)
-            valid = [index for index in range(len(chunk.records)) if index not in checked.faults]
-            parts = self._encoded(checked, valid, encoder) if valid else []
-            self._account(chunk, checked)
+        for group in self._checked_groups(chunks):
+            valid = [
+                (checked, index)
+                for _, checked in group
+                for index in range(len(checked.records))
+                if index not in checked.faults
+            ]
+            parts = self._encoded(valid, encoder) if valid else []
+            for chunk, checked in group:
+                self._account(chunk, checked)
             yield from parts
 
+    def _checked_groups(self, chunks: Iterable[Chunk]) -> Iterator[list[tuple[Chunk, Checked]]]:
+        """Checking is fastest on chunks that fit the processor's cache, and encoding on more."""
+        group: list[tuple[Chunk, Checked]] = []
+        for chunk in chunks:
+            group.append((chunk, self._checker.check(chunk.records)))
+            size = sum(len(chunk.records) for chunk, _ in group)
+            if size >= BATCH_RECORDS or len(group) == _MOST_CHUNKS:
+                yield group
+                group = []
+        yield group
+
     def _encoded(
-        self, checked: Checked, indexes: list[int], encoder: Encoder[Encoded]
+        self, valid: list[tuple[Checked, int]], encoder: Encoder[Encoded]
     ) -> list[Encoded]:
         """An encoder takes many records at once, so one that it refuses is found by halving."""
         encoder.cut.clear()
         try:
-            encoded = encoder.encode([checked.records[index] for index in indexes])
-        except (UnstorableError, RecursionError) as error:
-            if half := len(indexes) // 2:
-                halves = indexes[:half], indexes[half:]
-                return [part for each in halves for part in self._encoded(checked, each, encoder)]
-            is_deep = isinstance(error, RecursionError)
-            checked.faults[indexes[0]] = [TOO_DEEP if is_deep else error.args[0]]
-            return []
-        self.summary.precision_cut.update(encoder.cut)
-        return [encoded]
+            encoded = encoder.encode([checked.records[index] for checked, index in valid])
+        except UnstorableError as error:
+            fault = error.args[0]
+        except RecursionError:
+            fault = TOO_DEEP
+        else:
+            self.summary.precision_cut.update(encoder.cut)
+            return [encoded]
+        if half := len(valid) // 2:
+            return self._encoded(valid[:half], encoder) + self._encoded(valid[half:], encoder)
+        ((checked, index),) = valid
+        checked.faults[index] = [fault]
+        return []
 
     def _account(self, chunk: Chunk, checked: Checked) -> None:
         self.summary.valid += len(chunk.records) - len(checked.faults)

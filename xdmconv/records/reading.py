@@ -7,7 +7,7 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import groupby, islice
 from pathlib import Path
@@ -21,11 +21,12 @@ from xdmconv.ir.types import Json
 from xdmconv.records.json_reading import record_texts
 from xdmconv.records.json_text import parse_records
 from xdmconv.records.namings import Namings
-from xdmconv.records.pipeline import CHUNK_RECORDS, Chunk
+from xdmconv.records.pipeline import Chunk
 from xdmconv.records.results import damaged
 from xdmconv.records.storing import is_decimal
 
 _HEAD_BYTES = 2**16
+_CHUNK_RECORDS = 100
 _DATA_EXTENSIONS = (".json", ".jsonl", ".ndjson", ".gz", ".parquet", ".avro")
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive",
@@ -88,7 +89,7 @@ class Reader:
 
     def read(self, data: Any) -> Iterator[Chunk]:
         """A path, a record, a JSON text or Arrow data, or an iterable of those."""
-        if isinstance(data, (str, os.PathLike, bytes, Mapping)) or _is_arrow(data):
+        if isinstance(data, (str, os.PathLike, bytes, dict)) or _is_arrow(data):
             data = [Path(data) if isinstance(data, str) else data]
         number = 1
         for kind, items in groupby(data, _kind_of):
@@ -144,7 +145,7 @@ class Reader:
         return parse_records(texts, decimals=self._decimals, encoding=self._encoding)
 
     def _values(self, items: Iterator[Any], kind: str) -> Iterator[list[Json]]:
-        while values := list(islice(items, CHUNK_RECORDS)):
+        while values := list(islice(items, _CHUNK_RECORDS)):
             yield self._parse(list(map(_as_bytes, values))) if kind == "text" else values
 
     def _arrow(self, items: Iterator[Any]) -> Iterator[list[Json]]:

@@ -76,12 +76,15 @@ def storer(stored: Stored, node: Node, cut: Counter[str]) -> Convert:
 
     def counting(convert: Callable[[Json, int], tuple[Any, bool]], precision: int) -> Convert:
         def store(value: Json) -> Any:
-            result, is_cut = convert(value, precision)
+            try:
+                result, is_cut = convert(value, precision)
+            except ValueError as error:
+                raise unstorable(node, value, str(error)) from None
             if is_cut:
                 cut[node.path] += 1
             return result
 
-        return guarded(store, node)
+        return store
 
     match stored.kind:
         case "integer":
