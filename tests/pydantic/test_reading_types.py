@@ -126,6 +126,7 @@ def test_exact(hint, expected):
         (Annotated[str, at.Predicate(str.isupper)], String(), "v", "dropped"),
         (p.constr(pattern="(?i)a"), String(), "v", "dropped"),
         (p.constr(pattern=re.compile("a", re.I)), String(), "v", "dropped"),
+        (p.confloat(le=float("inf")), Number(), "v", "dropped"),
         (Tree, Opaque(), "v", "dropped"),
     ],
 )

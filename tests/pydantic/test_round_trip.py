@@ -1,6 +1,9 @@
 """XDM to a module and back, untouched and after edits."""
 
+from typing import Literal
+
 import pytest
+from pydantic import Field, create_model
 
 import xdmconv
 from tests.support import ALL_TYPES, LOYALTY, fields_of, kinds_at, schema_of
@@ -8,6 +11,7 @@ from tests.support.comparing import differences, unreported
 from tests.support.models import module_text, read_module
 from tests.support.random_schemas import random_schema
 from xdmconv.ir import Boolean, Integer, String
+from xdmconv.ir.facts import FIELD_FACTS, TYPE_FACTS
 
 STRING = {"type": "string"}
 
@@ -129,6 +133,21 @@ def test_an_annotation_never_overrules_an_edit(field, old, new, expected):
 def test_a_bound_beyond_the_width_is_the_widths_own():
     back = edited("None, INT32]", "None, Field(le=2**40), INT32]")
     assert fields_of(back)["quantity"].type == Integer(maximum=2**31 - 1)
+
+
+@pytest.mark.parametrize("junk", [None, 1, "x", [], [[]], {"a": []}, {"type": []}])
+def test_a_damaged_annotation_gives_a_schema_that_still_converts(junk):
+    keys = {key for facts in (FIELD_FACTS, *TYPE_FACTS.values()) for key in facts} - {"name"}
+    for annotation in (junk, *({key: junk, "type": "opaque"} for key in sorted(keys))):
+        extra = {"xdmconv": annotation}
+        fields = {
+            f"f{index}": (hint, Field(json_schema_extra=extra))
+            for index, hint in enumerate([str, int, Literal["a"], dict, list[str]])
+        }
+        model = create_model("Damaged", __config__={"json_schema_extra": extra}, **fields)
+        schema = xdmconv.load(model)
+        assert len(schema.root.fields) == len(fields)
+        assert xdmconv.to_xdm(schema)["properties"] and module_text(schema)
 
 
 def test_a_later_version_of_the_annotations_is_refused():

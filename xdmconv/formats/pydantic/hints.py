@@ -88,7 +88,7 @@ class HintWriter:
         facts = type_facts(type_)
         del facts["type"]
         hint = Hint(Code(""), facts)
-        for key, argument in mapping.ARGUMENTS.get(type(type_), {}).items() if facts else ():
+        for key, argument in mapping.ARGUMENTS.get(type(type_), {}).items():
             if key in facts:
                 hint.arguments.append((f"{argument}=", literal(facts.pop(key))))
         hint.type = self._foreign(type_, hint) or self._native(type_, hint, path)
@@ -198,11 +198,9 @@ class HintWriter:
         if not is_container:
             return Code("JsonValue")
         value = Code(self.name("JsonValue"))
-        return (
-            subscript("list", value)
-            if container == "array"
-            else subscript("dict", Code("str"), value)
-        )
+        if container == "array":
+            return subscript("list", value)
+        return subscript("dict", Code("str"), value)
 
     def _foreign(self, type_: Type, hint: Hint) -> Code | None:
         """The Python type that the field was read from, if it says all that the field does."""

@@ -12,11 +12,7 @@ from pydantic.fields import FieldInfo
 from typing_extensions import is_typeddict
 
 from xdmconv.formats.pydantic.mapping import BASE_CLASS
-from xdmconv.formats.pydantic.unwrapping import (
-    is_root_model,
-    substituted,
-    type_arguments,
-)
+from xdmconv.formats.pydantic.unwrapping import is_root_model, substituted, type_arguments
 
 # Settings that describe one class, though its subclasses inherit them.
 _NOT_INHERITED = ("title", "json_schema_extra")
@@ -170,9 +166,9 @@ def _with_generated_alias(member: Member, generator: Any) -> Member:
 def _may_be_missing(kind: Any, name: str, hint: Any) -> bool:
     """The class itself cannot see a qualifier in a postponed annotation."""
     qualifier = getattr(get_origin(hint), "_name", None)
-    return qualifier == "NotRequired" or (
-        qualifier != "Required" and name in kind.__optional_keys__
-    )
+    if qualifier in ("Required", "NotRequired"):
+        return qualifier == "NotRequired"
+    return name in kind.__optional_keys__
 
 
 def _namespace(kind: type) -> dict[str, Any]:
@@ -182,7 +178,9 @@ def _namespace(kind: type) -> dict[str, Any]:
 def _docstring(kind: type) -> str | None:
     text = kind.__doc__
     is_signature = dataclasses.is_dataclass(kind) and str(text).startswith(f"{kind.__name__}(")
-    return inspect.cleandoc(text).strip() or None if text and not is_signature else None
+    if not text or is_signature:
+        return None
+    return inspect.cleandoc(text).strip() or None
 
 
 def _validators(decorators: Any) -> list[tuple[str, str]]:
