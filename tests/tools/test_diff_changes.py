@@ -149,7 +149,8 @@ def test_bounds_that_outgrow_the_type_widen_it():
         "byte → short",
         "maximum 100 → 1000",
     ]
-    assert kinds({"f": small}, {"f": small | {"maximum": 127}}) == [("f", "loosened")]
+    (change,) = changes(one(small), one(small | {"maximum": 127}))
+    assert (change.kind, change.message) == ("loosened", "maximum 100 → 127")
 
 
 def test_paths_lead_through_arrays_and_maps():
@@ -164,6 +165,14 @@ def test_an_object_comes_and_goes_as_one_change():
     assert (change.kind, change.message, change.caution) == ("added", "object with 2 fields", None)
 
 
+def test_inlining_a_type_is_no_change_and_rewording_it_is():
+    def referring(title):
+        return one({"$ref": "#/definitions/d"}, definitions={"d": xdm({"a": STRING}, title=title)})
+
+    assert changes(referring("Address"), one(xdm({"a": STRING}, title="Address"))) == ()
+    assert [c.message for c in changes(referring("A"), referring("B"))] == ["its type's title"]
+
+
 def test_an_empty_object_may_gain_fields():
     empty = {"type": "object"}
     assert kinds({"f": empty}, {"f": empty | {"properties": {"a": STRING}}}) == [("f.a", "added")]
@@ -176,7 +185,8 @@ def test_a_rename_is_told_by_what_stayed(node):
 
 def test_a_rename_is_not_guessed():
     titled = STRING | {"title": "T"}
-    assert kinds({"fax": STRING}, {"nick": STRING}) == [("fax", "removed"), ("nick", "added")]
+    short = STRING | {"maxLength": 50}
+    assert kinds({"fax": short}, {"nick": short}) == [("fax", "removed"), ("nick", "added")]
     assert [kind for _, kind in kinds({"a": titled}, {"b": titled, "c": titled})] == [
         "removed",
         "added",
@@ -240,7 +250,7 @@ def test_the_command_lists_breaking_changes_first_and_fails(cli):
         "breaking  _acme.deliveryAddresses  narrowed: maxItems 5 → 3",
         "breaking  _acme.joinDate  renamed: to memberSince",
         "safe      _acme.language  added: required string",
-        "          caution: records without it are refused, so every producer must send it",
+        "          caution: every producer must send it, or its records are refused",
     ]
     assert err == "6 changes: 2 breaking, 4 safe (3 with a caution)\n"
 
@@ -258,11 +268,13 @@ def test_safe_changes_pass(cli, tmp_path):
 
 
 def test_each_side_resolves_ids_in_its_own_folder(cli, tmp_path):
+    top = {"title": "Top", "allOf": [{"$ref": "urn:part"}]}
     for folder, node in (("v1", STRING), ("v2", INTEGER)):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "part.json").write_text(json.dumps(one(node, **{"$id": "urn:part"})))
-        (tmp_path / folder / "top.json").write_text(json.dumps({"allOf": [{"$ref": "urn:part"}]}))
+        (tmp_path / folder / "top.json").write_text(json.dumps(top))
     assert "f  retyped: string → int" in cli("diff", "v1/top.json", "v2/top.json").out
+    assert "f  retyped: string → int" in cli("diff", "v1", "v2", "--select", "Top").out
 
 
 @pytest.mark.parametrize(

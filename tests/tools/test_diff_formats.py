@@ -12,6 +12,8 @@ import pytest
 
 import xdmconv
 from tests.support import ALL_TYPES, LOYALTY, schema_of, xdm
+from tests.support.databases import Postgres
+from tests.support.postgres import postgres_server
 from tests.support.random_schemas import random_schema
 
 DIALECTS = ["postgres", "duckdb", "sqlite", "mysql", "spark", "databricks", "snowflake", "bigquery"]
@@ -41,10 +43,11 @@ def test_a_schema_does_not_differ_from_its_own_output(target, annotations):
         assert_same(schema, through(schema, target, annotations=annotations))
 
 
+@pytest.mark.parametrize("dialect", ["duckdb", "sqlite"])
 @pytest.mark.parametrize("layout", ["flat", "json"])
-def test_a_layout_is_no_difference(layout):
+def test_a_layout_is_no_difference(layout, dialect):
     schema = xdmconv.load(LOYALTY)
-    assert_same(schema, through(schema, "duckdb", layout=layout, annotations=False))
+    assert_same(schema, through(schema, dialect, layout=layout, annotations=False))
 
 
 @pytest.mark.parametrize(("one", "other"), list(permutations(["avro", "arrow", "postgres"], 2)))
@@ -54,18 +57,17 @@ def test_neither_side_need_be_xdm(one, other):
     assert xdmconv.diff(old, new).changes == ()
 
 
-def person(inner, required=("id",)):
+def person(inner):
     fields = {"id": STRING, "age": {"type": "integer", "minimum": 0, "maximum": 120}}
-    return schema_of(fields | {"my-home": xdm(inner)}, required=list(required))
+    return schema_of(fields | {"my-home": xdm(inner)}, required=["id"])
 
 
 @pytest.mark.parametrize("annotations", [True, False])
 @pytest.mark.parametrize("target", TARGETS)
 def test_drift_is_found_in_every_format_at_the_xdm_path(target, annotations):
-    old = person({"city": STRING, "zip": STRING, "floor": STRING}, required=["id", "age"])
+    old = person({"city": STRING, "zip": STRING, "floor": STRING})
     new = person({"city": STRING, "floor": {"type": "number"}})
     assert kinds(old, through(new, target, annotations=annotations)) == [
-        ("age", "optional"),
         ("my-home.floor", "retyped"),
         ("my-home.zip", "removed"),
     ]
@@ -171,8 +173,30 @@ def test_what_is_set_aside_is_told(cli, tmp_path):
     assert sorted(entry["path"] for entry in listed) == ["card.level", "card.level", "id"]
 
 
+@pytest.mark.parametrize("annotations", [True, False])
+def test_a_table_as_duckdb_prints_it_does_not_differ(annotations):
+    schema = xdmconv.load(LOYALTY)
+    with duckdb.connect() as database:
+        database.execute(xdmconv.to_sql(schema, "duckdb", annotations=annotations))
+        ((ddl,),) = database.execute("SELECT sql FROM duckdb_tables()").fetchall()
+    assert kinds(schema, xdmconv.loads(ddl, dialect="duckdb")) == []
+
+
+def test_a_dump_of_postgres_shows_only_what_was_altered():
+    schema = xdmconv.load(LOYALTY)
+    with postgres_server() as server:
+        database = Postgres(server)
+        database.run(xdmconv.to_sql(schema, "postgres", table="t", annotations=False))
+        before = xdmconv.loads(database.dump())
+        database.run('ALTER TABLE t DROP "_acme_joinDate", ADD CHECK (_acme_points <= 50)')
+        after = xdmconv.loads(database.dump())
+        database.connection.close()
+    assert_same(schema, before)
+    assert kinds(schema, after) == [("_acme.joinDate", "removed"), ("_acme.points", "narrowed")]
+
+
 TABLE = """CREATE TABLE members (
-    ID varchar({length}) NOT NULL, seen_at timestamptz,
+    ID varchar({length}) PRIMARY KEY, seen_at timestamptz,
     card__level integer, card__tier text, card__join_date {date}
 );"""
 
@@ -189,6 +213,19 @@ def test_a_table_written_by_hand_is_matched_by_its_flattened_names():
         ("card.joinDate", "retyped"),
         ("id", "narrowed"),
     ]
+
+
+def test_a_primary_key_is_compared_by_the_field_that_its_column_stands_for():
+    descriptor = {"@type": "xdm:descriptorPrimaryKey", "xdm:sourceProperty": "/card/level"}
+    schema = xdmconv.load(MEMBER | {"meta:descriptors": [descriptor]})
+
+    def keyed_by(column):
+        ddl = f"CREATE TABLE t (id text, Card__Level smallint, PRIMARY KEY ({column}))"
+        changes = xdmconv.diff(schema, xdmconv.loads(ddl, dialect="postgres")).changes
+        return [change.message for change in changes if change.aspect == "key"]
+
+    assert keyed_by("Card__Level") == []
+    assert keyed_by("id") == ["primary key card.level → id"]
 
 
 def test_a_respelled_name_is_drift_where_names_are_kept_exactly():

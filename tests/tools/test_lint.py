@@ -5,7 +5,7 @@ import json
 import pytest
 
 import xdmconv
-from tests.support import FIXTURES, LOYALTY, xdm
+from tests.support import ALL_TYPES, FIXTURES, LOYALTY, xdm
 from tests.support.random_schemas import random_schema
 
 STRING = {"type": "string"}
@@ -96,7 +96,8 @@ def test_a_schema_is_linted_with_its_field_groups(save):
 
 
 def test_the_fixtures_have_no_errors():
-    assert {finding.rule for finding in xdmconv.lint(FIXTURES)} == {"map-cost"}
+    findings = xdmconv.lint(LOYALTY.parent, ALL_TYPES, FIXTURES / "evolved")
+    assert {finding.rule for finding in findings} == {"map-cost"}
 
 
 @pytest.mark.parametrize("kind", ["fieldgroup", "datatype"])
@@ -130,7 +131,7 @@ def test_a_mistyped_rule_gets_a_suggestion(cli):
 def test_an_unreadable_source_does_not_hide_the_others(cli, save, tmp_path):
     (tmp_path / "broken.schema.json").write_text('{"type": ')
     good = save("a", xdm({"a b": STRING}))
-    status, out, _ = cli("lint", "broken.schema.json", "missing.json", good, "--format", "json")
+    status, out, err = cli("lint", "broken.schema.json", "missing.json", good, "--format", "json")
     findings = json.loads(out)["findings"]
     assert status == 2
     assert [(finding["rule"], finding["file"]) for finding in findings] == [
@@ -138,6 +139,7 @@ def test_an_unreadable_source_does_not_hide_the_others(cli, save, tmp_path):
         ("unreadable", "missing.json"),
         ("illegal-name", str(good)),
     ]
+    assert "error: missing.json: no such file" in err
     assert set(findings[2]) == {"rule", "severity", "file", "pointer", "message", "remedy"}
 
 
@@ -151,4 +153,4 @@ def test_any_format_can_be_linted(cli):
         "map-value-type",
         "map-cost",
     ]
-    assert all(finding["pointer"] for finding in findings)
+    assert findings[1]["pointer"] == "line 1, flags"

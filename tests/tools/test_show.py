@@ -51,6 +51,12 @@ def test_the_tree_has_types_ranges_enums_and_required(shown):
     ]
 
 
+def test_a_long_path_has_a_line_of_its_own(shown):
+    path = f"{'a' * 40}.b"
+    out = shown({"a" * 40: xdm({"b": STRING})}, "--path", path)
+    assert out.splitlines() == [path, "b      string"]
+
+
 def test_a_long_enum_is_whole_only_where_it_is_asked_for(shown):
     fields = {"code": STRING | {"enum": list("abcdefghij")}}
     assert "enum a, b, c, d, e, f and 4 more\n" in shown(fields)
@@ -106,6 +112,14 @@ def test_the_targets_options_apply(cli):
     assert "TINYINT" in cli("show", ALL_TYPES, *options, "duckdb").out
     assert "SMALLINT" in cli("show", ALL_TYPES, *options, "postgres").out
     assert "dropped" in cli("show", ALL_TYPES, "--to", "avro", "--no-annotations").out
+
+
+def test_between_two_databases_dialect_is_the_targets(cli):
+    options = ("show", "-", "--to", "sql", "--dialect", "duckdb")
+    assert (
+        "BIGINT" in cli(*options, "--from-dialect", "sqlite", stdin=b"CREATE TABLE t (k INT)").out
+    )
+    assert cli(*options, stdin=b"CREATE TABLE t (k int8)").status == 2
 
 
 def test_the_losses_of_hidden_fields_are_counted(cli):

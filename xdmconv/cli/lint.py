@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from xdmconv.cli.arguments import add_format_options, add_source_arguments, load_arguments
-from xdmconv.cli.printing import print_note
+from xdmconv.cli.printing import print_error, print_note
 from xdmconv.cli.terminal import Terminal, add_output_format, print_json, print_lines
+from xdmconv.ir.errors import XdmconvError
 from xdmconv.text.display import counted
 from xdmconv.tools.findings import UNREADABLE, Finding
 from xdmconv.tools.lint import lint
@@ -28,14 +29,20 @@ def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     findings = lint(*arguments.sources, ignore=arguments.ignore, **load_arguments(arguments))
+    failures = [finding for finding in findings if finding.rule == UNREADABLE]
     counts = Counter(finding.severity for finding in findings)
     if arguments.output_format == "json":
         print_json({"findings": [finding._asdict() for finding in findings]})
     else:
         terminal = Terminal()
-        print_lines(line for finding in findings for line in _lines(finding, terminal))
+        for finding in findings:
+            if finding.rule != UNREADABLE:
+                print_lines(_lines(finding, terminal))
+    for _, _, file, place, cause, remedy in failures:
+        print_error(str(XdmconvError(cause, file=file, place=place, remedy=remedy)))
+    if arguments.output_format == "text":
         print_note(f"{counted(counts['error'], 'error')}, {counted(counts['warning'], 'warning')}")
-    if any(finding.rule == UNREADABLE for finding in findings):
+    if failures:
         return 2
     return 1 if counts["error"] else 0
 

@@ -13,7 +13,8 @@ from xdmconv.cli.arguments import (
 )
 from xdmconv.cli.terminal import Terminal, add_output_format, print_json, print_lines
 from xdmconv.cli.tree import tree_lines
-from xdmconv.formats.registry import entry_points
+from xdmconv.formats.options import source_options
+from xdmconv.formats.registry import entry_points, get_format
 from xdmconv.tools.dictionary import as_csv, as_json, as_markdown
 from xdmconv.tools.show import show_each
 
@@ -38,9 +39,11 @@ def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    target = arguments.to
+    target, reading = arguments.to, load_arguments(arguments)
+    if target:
+        reading = source_options(get_format(target), reading)
     shown = show_each(
-        load_all(arguments.source, **load_arguments(arguments)),
+        load_all(arguments.source, **reading),
         path=arguments.path,
         depth=arguments.depth,
         to=target,

@@ -19,7 +19,13 @@ _NARROWEST_CELL = 20
 
 def tree_lines(rows: list[Row], target: str | None, terminal: Terminal) -> Iterator[str]:
     branches = list(_branches(rows))
-    names = [printable(row.field.name if row.level else row.path or row.field.name) for row in rows]
+    names = [printable(row.field.name) for row in rows]
+    top = printable(rows[0].path) or names[0]
+    if cell_len(top) <= _WIDEST_NAMES:
+        names[0] = top
+    else:  # it would push the first row out of the columns
+        yield from terminal.indented(top, 0, "bold")
+        names[0] = names[0] if rows[0].path else "(root)"
     drawn = [branch + name for (branch, _), name in zip(branches, names, strict=True)]
     types_at = _width(drawn, _WIDEST_NAMES)
     details_at = targets_at = types_at + _width(

@@ -32,7 +32,7 @@ Aspect: TypeAlias = Literal[
     "field", "type", "storage", "constraint", "required", "default", "text", "key"
 ]
 BREAKING: Final = frozenset({"removed", "renamed", "moved", "retyped", "narrowed"})
-MUST_BE_SENT: Final = "records without it are refused, so every producer must send it"
+MUST_BE_SENT: Final = "every producer must send it, or its records are refused"
 
 _TEXTS: Final = ("title", "description")
 _LIMITS: Final = {
@@ -75,15 +75,7 @@ def field_changes(path: str, old: Field, new: Field) -> Iterator[Change]:
     if old.deprecated != new.deprecated:
         state = "now" if new.deprecated else "no longer"
         yield Change(path, "changed", "text", f"{state} deprecated")
-    # Where a type is written inline, its text is the field's.
-    reworded = [
-        name
-        for name in (*_TEXTS, "examples")
-        if _text(old, name) != _text(new, name)
-        if (_text(old, name) or _text(old.type, name))
-        != (_text(new, name) or _text(new.type, name))
-    ]
-    if reworded:
+    if reworded := [name for name in (*_TEXTS, "examples") if _field_reworded(old, new, name)]:
         yield Change(path, "changed", "text", " and ".join(reworded))
 
 
@@ -99,10 +91,7 @@ def type_changes(path: str, old: Type, new: Type) -> Iterator[Change]:
             yield Change(path, "loosened" if is_looser else "narrowed", "constraint", message)
     if isinstance(old, Scalar) and isinstance(new, Scalar):
         yield from _choice_changes(path, old, new)
-    texts = {name: (_text(old, name), _text(new, name)) for name in _TEXTS}
-    if reworded := [
-        n for n, (was, now) in texts.items() if was != now and ((was and now) or not path)
-    ]:
+    if reworded := [name for name in _TEXTS if _type_reworded(old, new, name, is_root=not path)]:
         whose = "its type's " if path else ""
         yield Change(path, "changed", "text", whose + " and ".join(reworded))
 
@@ -172,7 +161,7 @@ def _constraints(old: Type, new: Type) -> Iterator[tuple[str, Json, Json, bool]]
     elif isinstance(old, (Integer, Number)) and isinstance(new, (Integer, Number)):
         for side, name in enumerate(("minimum", "maximum")):
             (before, reach), (after, new_reach) = _edge(old, side), _edge(new, side)
-            if reach != new_reach:
+            if reach != new_reach and (_is_stated(old, side) or _is_stated(new, side)):
                 yield name, before, after, new_reach > reach
         yield "multipleOf", old.multiple_of, new.multiple_of, _divides(new, old)
     elif isinstance(old, Array) and isinstance(new, Array):
@@ -188,7 +177,7 @@ def _edge(type_: Integer | Number, side: int) -> tuple[Json, tuple[float, bool]]
     """The lower (0) or upper (1) bound as it reads, and how far out it reaches."""
     outward = 1 if side else -1
     if isinstance(type_, Integer):
-        return stated_range(type_)[side], (outward * type_.range[side], True)
+        return type_.declared_range[side], (outward * type_.range[side], True)
     closed = (type_.minimum, type_.maximum)[side]
     opened = (type_.exclusive_minimum, type_.exclusive_maximum)[side]
     edges: list[tuple[Json, tuple[float, bool]]] = [(None, (inf, True))]
@@ -197,6 +186,10 @@ def _edge(type_: Integer | Number, side: int) -> tuple[Json, tuple[float, bool]]
     if opened is not None:
         edges.append((f"{opened} (exclusive)", (outward * opened, False)))
     return min(edges, key=lambda edge: edge[1])
+
+
+def _is_stated(type_: Integer | Number, side: int) -> bool:
+    return isinstance(type_, Number) or stated_range(type_)[side] is not None
 
 
 def _divides(new: Integer | Number, old: Integer | Number) -> bool:
@@ -226,7 +219,7 @@ def _without_text(node: Json) -> Json:
 
 def _choice_changes(path: str, old: Scalar, new: Scalar) -> Iterator[Change]:
     was, now = (dict.fromkeys(type_.allowed or ()) for type_ in (old, new))
-    caution = "readers and tables that enforce the old list will refuse the new values"
+    caution = "readers and tables with the old list will refuse new values"
     if was and not now:
         yield Change(path, "loosened", "constraint", "no longer an enum", caution)
     elif now and not was:
@@ -241,6 +234,17 @@ def _choice_changes(path: str, old: Scalar, new: Scalar) -> Iterator[Change]:
     relabelled = [key for key in {**before, **after} if before.get(key) != after.get(key)]
     if relabelled := [key for key in relabelled if key not in told]:
         yield Change(path, "changed", "text", f"the label of {listed(relabelled)}")
+
+
+def _field_reworded(old: Field, new: Field, name: str) -> bool:
+    """A type that is written inline gives its text to its field, which is no change."""
+    before, after = (_text(member, name) or _text(member.type, name) for member in (old, new))
+    return bool(before != after and _text(old, name) != _text(new, name))
+
+
+def _type_reworded(old: Type, new: Type, name: str, is_root: bool) -> bool:
+    before, after = _text(old, name), _text(new, name)
+    return before != after and (is_root or None not in (before, after))
 
 
 def _text(described: Field | Type, name: str) -> Json:

@@ -5,11 +5,22 @@ from typing import NamedTuple
 
 from xdmconv.ir.losses import child_path
 from xdmconv.ir.schema import Schema
-from xdmconv.ir.types import Array, Field, Map, Object, Opaque, Ref, Type, element_of, extent_of
+from xdmconv.ir.types import (
+    Array,
+    Field,
+    Map,
+    Object,
+    Opaque,
+    Ref,
+    String,
+    Type,
+    element_of,
+    extent_of,
+)
 from xdmconv.text.display import counted
 from xdmconv.tools.changes import MUST_BE_SENT, Change, field_changes, key_changes, type_changes
 from xdmconv.tools.columns import loose_name
-from xdmconv.tools.wording import constraints, element_path, innermost, type_label
+from xdmconv.tools.wording import element_path, innermost, type_label
 
 _Enclosing = Mapping[str, Object]
 
@@ -116,9 +127,13 @@ def _by_text(lone: _Lone) -> Hashable:
 
 
 def _by_shape(lone: _Lone) -> Hashable:
+    """Bounds and lengths are too common to tell."""
     _, inner = innermost("", lone.field.type)
-    names = [member.name for member in inner.fields] if isinstance(inner, Object) else []
-    shape = (*constraints(lone.field.type), *sorted(names))
+    shape: Hashable = None
+    if isinstance(inner, Object):
+        shape = frozenset(member.name for member in inner.fields)
+    elif isinstance(inner, String):
+        shape = inner.allowed or inner.patterns
     return shape and (lone.parent, shape)
 
 

@@ -66,7 +66,11 @@ def _may_be_poorer(schema: Schema) -> bool:
 
 def _habits(schema: Schema) -> dict[Aspect, str]:
     """What a file never says, though its format could. Many tools write all their files so."""
-    if schema.provenance.annotated or schema.provenance.format in ("", "xdm"):
+    file = schema.provenance.file
+    if schema.provenance.format in ("", "xdm"):
+        # The registry keeps descriptors apart from the schema, so most XDM files have none.
+        return {} if schema.primary_key or schema.identities else {"key": f"{file} has no keys"}
+    if schema.provenance.annotated:
         return {}
     nodes = list(walk(schema.root))
     members = [member for _, member, _ in nodes if member]
@@ -78,9 +82,8 @@ def _habits(schema: Schema) -> dict[Aspect, str]:
         "constraint": (any(map(_is_constrained, types)), "no constraints"),
         "default": (any(member.has_default for member in members), "no defaults"),
         "text": (any(member.description or member.title for member in members), "no descriptions"),
-        "key": (bool(schema.primary_key), "no primary key"),
+        "key": (bool(schema.primary_key), "no keys"),
     }
-    file = schema.provenance.file
     return {aspect: f"{file} has {lack}" for aspect, (does, lack) in says.items() if not does}
 
 

@@ -120,9 +120,8 @@ class _Checker:
         if "default" in type_.keywords:
             faults += default_faults(type_, type_.keywords["default"])
         yield from (self._placed(fault, place, path) for fault in faults)
-        if (
-            isinstance(type_, (Array, Map)) and element_of(type_) != Opaque()
-        ):  # its container's fault
+        # Untyped items or values have been reported as their container's fault.
+        if isinstance(type_, (Array, Map)) and element_of(type_) != Opaque():
             yield from self._type(element_of(type_), place, element_path(path, type_))
 
     def _is_tenant(self, member: Field) -> bool:
@@ -138,7 +137,10 @@ class _Checker:
         return not self._is_tenant(member) and not any(map(self._is_tenant, below))
 
     def _placed(self, fault: Fault, place: Place, path: str) -> Finding:
-        return fault.at(place.file or self._file, place.pointer or path)
+        pointer = place.pointer or path
+        if pointer.startswith("line "):  # which may declare many fields
+            pointer += f", {path}"
+        return fault.at(place.file or self._file, pointer)
 
 
 def _tenant_object_name(schema: Schema, tenant: str | None) -> str | None:

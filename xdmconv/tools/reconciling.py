@@ -4,11 +4,12 @@ The guide is written in that format and read back, which gives what a file with 
 Wherever the real file says the same, it is taken to mean what the guide means.
 """
 
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import TypeVar
 
 from xdmconv.api import emit, loads
-from xdmconv.ir.losses import child_path
+from xdmconv.ir.losses import Loss, child_path
 from xdmconv.ir.schema import Schema
 from xdmconv.ir.types import (
     Array,
@@ -22,8 +23,8 @@ from xdmconv.ir.types import (
     element_of,
 )
 from xdmconv.tools.changes import stated_range
-from xdmconv.tools.columns import Columns, Names, match_columns, own_columns
-from xdmconv.tools.wording import element_path
+from xdmconv.tools.columns import Columns, Names, loose_name, match_columns, own_columns
+from xdmconv.tools.wording import element_path, type_label
 
 _Value = TypeVar("_Value", bound=Field | Type)
 _STRUCTURES = (Object, Array, Map, Ref, Opaque)
@@ -31,18 +32,9 @@ _STRUCTURES = (Object, Array, Map, Ref, Opaque)
 
 def reconciled(found: Schema, guide: Schema) -> Schema:
     """`found`, with all that its format cannot express taken from `guide`."""
-    format_name, dialect = found.provenance.format, found.provenance.dialect
-    is_flat = not any(isinstance(member.type, Object) for member in found.root.fields)
-    output = emit(
-        guide,
-        format_name,
-        annotations=found.provenance.annotated,
-        dialect=dialect,
-        layout="flat" if is_flat else None,
-    )
-    expected = loads(output.content, format=format_name, dialect=dialect)
-    whole = {loss.path for loss in output.losses if loss.kind == "opaque"}
-    restater = _Restater(whole, folds_names=dialect is not None)
+    expected, losses = max(_projections(guide, found), key=lambda pair: _likeness(pair[0], found))
+    whole = {loss.path for loss in losses if loss.kind == "opaque"}
+    restater = _Restater(whole, folds_names=found.provenance.dialect is not None)
     root = restater.object("", guide.root, expected.root, found.root)
     primary_key = guide.primary_key
     if found.primary_key != expected.primary_key:
@@ -54,6 +46,27 @@ def reconciled(found: Schema, guide: Schema) -> Schema:
         primary_key=primary_key,
         identities=guide.identities if is_same else found.identities,
     )
+
+
+def _projections(guide: Schema, found: Schema) -> Iterator[tuple[Schema, tuple[Loss, ...]]]:
+    """The guide as it reads back from `found`'s format, in each layout that `found` may have."""
+    name, dialect = found.provenance.format, found.provenance.dialect
+    has_structs = any(isinstance(column.type, Object) for column in found.root.fields)
+    for layout in (None,) if dialect is None or has_structs else ("flat", "json"):
+        annotations = found.provenance.annotated
+        output = emit(guide, name, annotations=annotations, dialect=dialect, layout=layout)
+        yield loads(output.content, format=name, dialect=dialect), output.losses
+
+
+def _likeness(one: Schema, other: Schema) -> int:
+    """How much the columns of the two have in common, in name and type."""
+
+    def marks(column: Field) -> set[object]:
+        name = loose_name(column.name)
+        return {name, (name, column.name), (name, type_label(column.type))}
+
+    ours, theirs = ({m for f in schema.root.fields for m in marks(f)} for schema in (one, other))
+    return len(ours & theirs)
 
 
 class _Restater:
