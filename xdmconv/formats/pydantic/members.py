@@ -165,7 +165,7 @@ def _with_generated_alias(member: Member, generator: Any) -> Member:
 
 def _may_be_missing(kind: Any, name: str, hint: Any) -> bool:
     """The class itself cannot see a qualifier in a postponed annotation."""
-    qualifier = getattr(get_origin(hint), "_name", None)
+    qualifier: str | None = getattr(get_origin(hint), "_name", None)
     if qualifier in ("Required", "NotRequired"):
         return qualifier == "NotRequired"
     return name in kind.__optional_keys__
