@@ -15,6 +15,7 @@ from xdmconv.formats.loading import Found, detect_format, parse_source
 from xdmconv.formats.options import check_known, source_options, taken_by
 from xdmconv.formats.plugin import Format
 from xdmconv.formats.registry import get_format
+from xdmconv.formats.selecting import from_any
 from xdmconv.formats.source import Workspace
 from xdmconv.ir.errors import NotSelectedError, UsageError, XdmconvError
 from xdmconv.ir.losses import STRICT_KINDS, Loss
@@ -92,23 +93,26 @@ class _Planner:
                     found.setdefault((os.path.abspath(path), selector) if path else given, each)
             except XdmconvError as error:
                 self._add(given).fail(str(error))
-        loaded: list[tuple[Loaded, Conversion]] = []
-        misses: list[tuple[str, NotSelectedError]] = []
-        for source, folder in found.values():
-            try:
-                name = self.job.source_format or detect_format(source)
-                schemas = parse_source(source, name, self._parse_options(get_format(name)))
-            except NotSelectedError as miss:
-                misses.append((source.name, miss))
-            except XdmconvError as error:
-                self._add(source.name).fail(str(error))
-            else:
-                for schema in schemas:
-                    each_loaded = Loaded(schema, source, folder, is_alone=len(schemas) == 1)
-                    loaded.append((each_loaded, self._add(source.name)))
-        if misses and not loaded:
-            self._add(misses[0][0]).fail(str(misses[0][1]))
-        return loaded
+        try:
+            return [pair for pairs in from_any(found.values(), self._parse) for pair in pairs]
+        except NotSelectedError as miss:
+            self._add(miss.file).fail(str(miss))
+            return []
+
+    def _parse(self, found: Found) -> list[tuple[Loaded, Conversion]]:
+        source, folder = found
+        try:
+            name = self.job.source_format or detect_format(source)
+            schemas = parse_source(source, name, self._parse_options(get_format(name)))
+        except NotSelectedError:
+            raise
+        except XdmconvError as error:
+            self._add(source.name).fail(str(error))
+            return []
+        is_alone = len(schemas) == 1
+        return [
+            (Loaded(each, source, folder, is_alone), self._add(source.name)) for each in schemas
+        ]
 
     def _add(self, source: str) -> Conversion:
         self.plan.conversions.append(Conversion(source))

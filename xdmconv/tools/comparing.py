@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import NamedTuple
 
 from xdmconv.ir.losses import child_path
-from xdmconv.ir.schema import Schema
+from xdmconv.ir.schema import Schema, element_path, innermost
 from xdmconv.ir.types import (
     Array,
     Field,
@@ -20,7 +20,7 @@ from xdmconv.ir.types import (
 from xdmconv.text.display import counted
 from xdmconv.tools.changes import MUST_BE_SENT, Change, field_changes, key_changes, type_changes
 from xdmconv.tools.columns import loose_name
-from xdmconv.tools.wording import element_path, innermost, type_label
+from xdmconv.tools.wording import type_label
 
 _Enclosing = Mapping[str, Object]
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from xdmconv.formats.registry import get_format
-from xdmconv.ir.schema import Schema, walk
+from xdmconv.ir.schema import Schema, require_schema, walk
 from xdmconv.ir.types import Integer, Number, Type
 from xdmconv.tools.changes import Aspect, Change, stated_range
 from xdmconv.tools.comparing import compare
@@ -25,9 +25,8 @@ class Diff:
 
 def diff(old: Schema, new: Schema) -> Diff:
     """Each change by field path. What the format of either side cannot express is no change."""
-    for schema in (old, new):
-        if not isinstance(schema, Schema):
-            raise TypeError(f"expected a Schema from xdmconv.load(), not {type(schema).__name__}")
+    require_schema(old)
+    require_schema(new)
     changes = compare(old, new)
     if not changes or _language(old) == _language(new):
         return Diff(tuple(changes))

@@ -8,11 +8,10 @@ from xdmconv.ir.compatibility import compat_path, is_library_id
 from xdmconv.ir.losses import child_path
 from xdmconv.ir.naming import ascii_identifier, local_name
 from xdmconv.ir.registry_rules import MAX_REGISTRY_FIELDS, is_custom_name
-from xdmconv.ir.schema import Schema, walk
+from xdmconv.ir.schema import Schema, element_path, innermost, walk
 from xdmconv.ir.types import UNREAD, Array, Field, Map, Object, Opaque, Place, Type, element_of
 from xdmconv.tools.findings import Fault, Finding
 from xdmconv.tools.type_rules import default_faults, type_faults
-from xdmconv.tools.wording import element_path, innermost
 
 _CUSTOM_ID = re.compile(
     r"https://ns\.adobe\.com/(\w+)/(schemas|classes|mixins|fieldgroups|datatypes)/"

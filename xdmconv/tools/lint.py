@@ -6,6 +6,7 @@ from typing import Any
 from xdmconv.api import SchemaPath, workspace_of
 from xdmconv.formats.loading import detect_format, find_sources, parse_source
 from xdmconv.formats.options import check_known
+from xdmconv.formats.selecting import from_any
 from xdmconv.formats.source import Source, Workspace
 from xdmconv.ir.errors import NotSelectedError, SchemaError, UsageError, XdmconvError
 from xdmconv.text.suggestions import did_you_mean
@@ -58,27 +59,27 @@ def _findings(
             sources += [found.source for found in find_sources(each, workspace, format)]
         except XdmconvError as error:
             yield _finding(error, str(each))
-    misses: list[NotSelectedError] = []
-    for source in sources:
-        try:
-            yield from _source_findings(source, format, options)
-        except NotSelectedError as miss:
-            misses.append(miss)
-        except XdmconvError as error:
-            yield _finding(error, source.name)
-    if misses and len(misses) == len(sources):
-        raise misses[0]
+    for findings in from_any(sources, lambda source: _source_findings(source, format, options)):
+        yield from findings
 
 
 def _source_findings(
     source: Source, format: str | None, options: Mapping[str, Any]
-) -> Iterator[Finding]:
+) -> list[Finding]:
     faults = source.workspace.faults = []
-    # The registry knows fields by their compatibility names only.
-    schemas = parse_source(source, format or detect_format(source), {**options, "names": "compat"})
-    yield from (_finding(fault, source.name) for fault in faults)
+    try:
+        # The registry knows fields by their compatibility names only.
+        schemas = parse_source(
+            source, format or detect_format(source), {**options, "names": "compat"}
+        )
+    except NotSelectedError:
+        raise
+    except XdmconvError as error:
+        return [_finding(error, source.name)]
+    findings = [_finding(fault, source.name) for fault in faults]
     for schema in schemas:
-        yield from schema_findings(schema, options.get("tenant"))
+        findings += schema_findings(schema, options.get("tenant"))
+    return findings
 
 
 def _finding(error: XdmconvError, source: str) -> Finding:

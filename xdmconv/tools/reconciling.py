@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from xdmconv.api import emit, loads
 from xdmconv.ir.losses import Loss, child_path
-from xdmconv.ir.schema import Schema
+from xdmconv.ir.schema import Schema, element_path
 from xdmconv.ir.types import (
     Array,
     Field,
@@ -24,7 +24,7 @@ from xdmconv.ir.types import (
 )
 from xdmconv.tools.changes import stated_range
 from xdmconv.tools.columns import Columns, Names, loose_name, match_columns, own_columns
-from xdmconv.tools.wording import element_path, type_label
+from xdmconv.tools.wording import type_label
 
 _Value = TypeVar("_Value", bound=Field | Type)
 _STRUCTURES = (Object, Array, Map, Ref, Opaque)

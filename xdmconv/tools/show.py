@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from xdmconv.api import emit
 from xdmconv.formats.options import taken_by
 from xdmconv.formats.registry import get_format
+from xdmconv.formats.selecting import from_any
 from xdmconv.ir.errors import NotSelectedError, UsageError
 from xdmconv.ir.losses import Loss, child_path
-from xdmconv.ir.schema import Schema
+from xdmconv.ir.schema import Schema, element_path, innermost
 from xdmconv.ir.types import Array, Field, Map, Object, Type, element_of, extent_of
 from xdmconv.text.suggestions import did_you_mean
-from xdmconv.tools.wording import element_path, innermost
 
 
 class Row(NamedTuple):
@@ -54,16 +54,7 @@ def show(
 
 def show_each(schemas: Iterable[Schema], **options: Any) -> list[tuple[Schema, list[Row]]]:
     """`show` for the schemas of one source. Only some of them need to have the `path`."""
-    shown: list[tuple[Schema, list[Row]]] = []
-    misses: list[NotSelectedError] = []
-    for schema in schemas:
-        try:
-            shown.append((schema, show(schema, **options)))
-        except NotSelectedError as miss:
-            misses.append(miss)
-    if misses and not shown:
-        raise misses[0]
-    return shown
+    return from_any(schemas, lambda schema: (schema, show(schema, **options)))
 
 
 def _rows(row: Row, depth: int | None) -> Iterator[Row]:

@@ -28,17 +28,6 @@ def type_label(type_: Type) -> str:
     return "recursion" if isinstance(type_, Ref) else type_name(type_)
 
 
-def innermost(path: str, type_: Type) -> tuple[str, Type]:
-    """The path and type of what lies inside any arrays and maps."""
-    while isinstance(type_, (Array, Map)):
-        path, type_ = element_path(path, type_), element_of(type_)
-    return path, type_
-
-
-def element_path(path: str, container: Array | Map) -> str:
-    return path + ("[]" if isinstance(container, Array) else "{}")
-
-
 def constraints(type_: Type, most_values: int | None = None) -> list[str]:
     """What restricts a type's values, and those of its items, each as a phrase."""
     phrases: list[str | None] = []

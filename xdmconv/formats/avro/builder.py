@@ -16,7 +16,7 @@ from xdmconv.formats.avro.resolver import Resolver
 from xdmconv.formats.avro.unions import read_union
 from xdmconv.ir.facts import FIELD_FACTS, Facts, is_texts
 from xdmconv.ir.limits import MAX_NESTING, check_extent, too_deep
-from xdmconv.ir.losses import Loss, losses_under
+from xdmconv.ir.losses import NO_NULL_ELEMENTS, Loss, losses_under
 from xdmconv.ir.naming import derives_from, pascal_case
 from xdmconv.ir.restore import Restorer
 from xdmconv.ir.sharing import SharedObjects
@@ -90,7 +90,7 @@ class Builder:
         facts = _annotation(at, ELEMENT_ANNOTATIONS[key], below, restorer)
         element, nullable, _ = self.type(at.below(key), facts, below, restorer)
         if nullable:
-            restorer.report(below, "narrowed", "XDM has no null items or map values")
+            restorer.report(below, "narrowed", NO_NULL_ELEMENTS)
         return Array(items=element) if key == "items" else Map(values=element)
 
     def _nested_record(

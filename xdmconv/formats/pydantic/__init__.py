@@ -4,7 +4,7 @@ import keyword
 import re
 import sys
 
-from xdmconv.formats.plugin import Format, Option, lazy
+from xdmconv.formats.plugin import UNBOUNDED_INTEGERS, Format, lazy
 from xdmconv.formats.source import Source
 from xdmconv.ir.naming import ascii_identifier
 
@@ -35,13 +35,7 @@ FORMAT = Format(
     recognises=_recognises,
     runs_code=True,
     parse=lazy("xdmconv.formats.pydantic.parse:parse"),
-    parse_options=(
-        Option(
-            "unbounded_integers",
-            "the type of an integer with a missing bound (default: int)",
-            choices=("int", "long"),
-        ),
-    ),
+    parse_options=(UNBOUNDED_INTEGERS,),
     emit=lazy("xdmconv.formats.pydantic.emit:emit"),
     emit_together=lazy("xdmconv.formats.pydantic.emit:emit_together"),
     file_stem=_module_name,

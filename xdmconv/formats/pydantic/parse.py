@@ -27,7 +27,7 @@ from xdmconv.formats.source import Source
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import Facts
 from xdmconv.ir.limits import check_extent
-from xdmconv.ir.losses import Loss, losses_under
+from xdmconv.ir.losses import NO_NULL_ELEMENTS, Loss, losses_under
 from xdmconv.ir.restore import Restorer
 from xdmconv.ir.schema import Provenance, Schema
 from xdmconv.ir.sharing import SharedObjects
@@ -200,7 +200,7 @@ class _Reader:
         if takes_none and type_ == Opaque():
             return None
         if takes_none:
-            use.log.report(use.path, "narrowed", "XDM has no null among items or map values")
+            use.log.report(use.path, "narrowed", NO_NULL_ELEMENTS)
         return type_
 
 
