@@ -9,9 +9,10 @@ from xdmconv.formats.emitting import emit_schemas
 from xdmconv.formats.loading import detect_format, find_sources, parse_source
 from xdmconv.formats.options import check_known
 from xdmconv.formats.plugin import Output
+from xdmconv.formats.selecting import from_any
 from xdmconv.formats.source import Source, Workspace
-from xdmconv.ir.errors import NotSelectedError, UsageError
-from xdmconv.ir.schema import Schema
+from xdmconv.ir.errors import UsageError
+from xdmconv.ir.schema import Schema, require_schema
 
 if TYPE_CHECKING:
     import pyarrow
@@ -66,8 +67,7 @@ def loads(
 
 def emit(schema: Schema, format: str, *, annotations: bool = True, **options: Any) -> Output:
     """Convert a schema. The output's losses include those of reading it."""
-    if not isinstance(schema, Schema):
-        raise TypeError(f"expected a Schema from xdmconv.load(), not {type(schema).__name__}")
+    require_schema(schema)
     check_known(options)
     return emit_schemas([schema], format, options, annotations)[0]
 
@@ -109,16 +109,10 @@ def workspace_of(schemas: SchemaPath, encoding: str | None) -> Workspace:
 
 def _parse_all(sources: list[Source], format: str | None, options: dict[str, Any]) -> list[Schema]:
     check_known(options)
-    schemas: list[Schema] = []
-    misses: list[NotSelectedError] = []
-    for source in sources:
-        try:
-            schemas += parse_source(source, format or detect_format(source), options)
-        except NotSelectedError as miss:
-            misses.append(miss)
-    if misses and not schemas:
-        raise misses[0]
-    return schemas
+    found = from_any(
+        sources, lambda each: parse_source(each, format or detect_format(each), options)
+    )
+    return [schema for schemas in found for schema in schemas]
 
 
 def _only(schemas: list[Schema]) -> Schema:

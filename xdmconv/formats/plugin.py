@@ -32,6 +32,13 @@ class Option(NamedTuple):
     metavar: str | None = None
 
 
+UNBOUNDED_INTEGERS = Option(
+    "unbounded_integers",
+    "the type of an integer with a missing bound (default: int)",
+    choices=("int", "long"),
+)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Format:
     """The value of an `xdmconv.formats` entry point, whose name is the format's name."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from xdmconv.ir.losses import child_path
 from xdmconv.ir.naming import NameRules, assign_names, local_name, pascal_case
-from xdmconv.ir.schema import Schema
-from xdmconv.ir.types import Array, Map, Object, Opaque, Ref, Type, element_of
+from xdmconv.ir.schema import Schema, innermost
+from xdmconv.ir.types import Array, Map, Object, Opaque, Ref, Type
 
 # Beyond this, a path's leading words say nothing that a reader needs.
 _LONGEST_PATH_NAME = 60
@@ -50,8 +50,7 @@ class Catalog:
     def _visit(
         self, type_: Type, path: str, stem: tuple[str, ...], enclosing: dict[str, Definition]
     ) -> None:
-        while isinstance(type_, (Array, Map)):
-            type_ = element_of(type_)
+        _, type_ = innermost(path, type_)
         if isinstance(type_, Ref):
             self._by_identity[id(type_)] = enclosing[type_.id]
         elif isinstance(type_, Object) and type_.name:

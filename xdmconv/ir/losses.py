@@ -6,6 +6,7 @@ from typing import Final, Literal, NamedTuple, TypeAlias
 LossKind: TypeAlias = Literal["unenforced", "renamed", "widened", "narrowed", "opaque", "dropped"]
 
 STRICT_KINDS: Final = frozenset({"narrowed", "opaque", "dropped"})
+NO_NULL_ELEMENTS: Final = "XDM has no null items or map values"
 
 
 class Loss(NamedTuple):

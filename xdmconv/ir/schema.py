@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from xdmconv.ir.losses import Loss, child_path
-from xdmconv.ir.types import Array, Field, Map, Object, Type
+from xdmconv.ir.types import Array, Field, Map, Object, Type, element_of
 
 
 class Identity(NamedTuple):
@@ -57,12 +57,27 @@ def walk(type_: Type, path: str = "") -> Iterator[tuple[str, Field | None, Type]
             below = child_path(path, member.name)
             yield below, member, member.type
             yield from walk(member.type, below)
-    elif isinstance(type_, Array):
-        yield f"{path}[]", None, type_.items
-        yield from walk(type_.items, f"{path}[]")
-    elif isinstance(type_, Map):
-        yield f"{path}{{}}", None, type_.values
-        yield from walk(type_.values, f"{path}{{}}")
+    elif isinstance(type_, (Array, Map)):
+        below, element = element_path(path, type_), element_of(type_)
+        yield below, None, element
+        yield from walk(element, below)
+
+
+def element_path(path: str, container: Array | Map) -> str:
+    return path + ("[]" if isinstance(container, Array) else "{}")
+
+
+def innermost(path: str, type_: Type) -> tuple[str, Type]:
+    """The path and type of what lies inside any arrays and maps."""
+    while isinstance(type_, (Array, Map)):
+        path, type_ = element_path(path, type_), element_of(type_)
+    return path, type_
+
+
+def require_schema(value: object) -> None:
+    """A path in place of a Schema is an easy slip for a caller."""
+    if not isinstance(value, Schema):
+        raise TypeError(f"expected a Schema from xdmconv.load(), not {type(value).__name__}")
 
 
 def field_at(root: Object, names: tuple[str, ...]) -> Field | None:

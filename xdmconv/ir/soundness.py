@@ -3,8 +3,8 @@
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.limits import check_extent
 from xdmconv.ir.losses import child_path
-from xdmconv.ir.schema import Schema
-from xdmconv.ir.types import Array, Map, Object, Ref, Type, element_of
+from xdmconv.ir.schema import Schema, innermost
+from xdmconv.ir.types import Array, Map, Object, Ref, Type
 
 
 def check_schema(schema: Schema) -> None:
@@ -14,8 +14,7 @@ def check_schema(schema: Schema) -> None:
     open_refs: dict[int, dict[str, str]] = {}
 
     def refs_leaving(type_: Type, path: str) -> dict[str, str]:
-        while isinstance(type_, (Array, Map)):
-            type_ = element_of(type_)
+        _, type_ = innermost(path, type_)
         if isinstance(type_, Ref):
             return {type_.id: path}
         if not isinstance(type_, Object):

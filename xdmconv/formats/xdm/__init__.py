@@ -2,7 +2,7 @@
 
 import re
 
-from xdmconv.formats.plugin import Format, Option, lazy
+from xdmconv.formats.plugin import UNBOUNDED_INTEGERS, Format, Option, lazy
 from xdmconv.formats.source import Source
 
 _SCHEMA_KEYWORD = re.compile(
@@ -42,11 +42,7 @@ FORMAT = Format(
         ),
         Option("select", "take the resource with this id or title", "list", metavar="ID"),
         _TENANT,
-        Option(
-            "unbounded_integers",
-            "the type of an integer with a missing bound (default: int)",
-            choices=("int", "long"),
-        ),
+        UNBOUNDED_INTEGERS,
         Option("nonempty_strings", "give custom strings the registry's minLength of 1", "flag"),
     ),
     emit=lazy("xdmconv.formats.xdm.emit:emit"),

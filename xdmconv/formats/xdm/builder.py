@@ -17,7 +17,7 @@ from xdmconv.formats.xdm.statements import Statements
 from xdmconv.ir.errors import SchemaError
 from xdmconv.ir.facts import is_texts
 from xdmconv.ir.limits import MAX_NESTING, check_extent, too_deep
-from xdmconv.ir.losses import Loss, losses_under
+from xdmconv.ir.losses import NO_NULL_ELEMENTS, Loss, losses_under
 from xdmconv.ir.restore import with_valid_default
 from xdmconv.ir.sharing import SharedObjects
 from xdmconv.ir.types import (
@@ -200,7 +200,7 @@ class Builder:
         finally:
             self._containers.pop()
         if nullable and not isinstance(type_, Opaque):
-            self._losses.append(Loss(path, "narrowed", "XDM has no null items or map values"))
+            self._losses.append(Loss(path, "narrowed", NO_NULL_ELEMENTS))
         if not notes:
             return type_, {}
         if isinstance(type_, Ref) or (isinstance(type_, Object) and type_.id):
