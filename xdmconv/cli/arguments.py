@@ -34,16 +34,25 @@ def add_format_options(
     parser: argparse.ArgumentParser, argv: Sequence[str], *, emitting: bool
 ) -> None:
     """Add the formats' own options. Call it last: it loads formats only for unknown flags."""
-    known = parser._option_string_actions
     flags = {word.partition("=")[0] for word in argv if word.startswith("--") and word != "--"}
+    unknown = flags - parser._option_string_actions.keys()
     wants_all = not argv or "--help" in argv or "-h" in argv
+    options: dict[str, Option] = {}
+    owners: dict[str, dict[str, None]] = {}
     formats = working_formats()
-    while (wants_all or flags - known.keys()) and (entry := next(formats, None)):
+    while (wants_all or unknown - options.keys()) and (entry := next(formats, None)):
         name, format_ = entry
-        group = parser.add_argument_group(f"{name} options")
         for option in (*format_.parse_options, *(format_.emit_options if emitting else ())):
-            if f"--{spelling(option.name)}" not in known:
-                group.add_argument(f"--{spelling(option.name)}", **_settings(option))
+            flag = f"--{spelling(option.name)}"
+            if flag not in parser._option_string_actions:
+                options.setdefault(flag, option)
+                owners.setdefault(flag, {})[name] = None
+    titles = {flag: f"{' and '.join(names)} options" for flag, names in owners.items()}
+    # XDM's own come first, then those that it shares.
+    for title in sorted(set(titles.values()), key=lambda t: ("xdm" not in t, " and " in t, t)):
+        group = parser.add_argument_group(title)
+        for flag in (flag for flag in options if titles[flag] == title):
+            group.add_argument(flag, **_settings(options[flag]))
 
 
 def _settings(option: Option) -> dict[str, Any]:
