@@ -160,13 +160,23 @@ def test_avro_types_that_xdm_lacks_are_restored(tmp_path):
         local=logical("long", "local-timestamp-millis"),
         single="float",
     )
-    values = [MONEY, b"\x02\x0f\x02", b"\xff", UUID, UUID.bytes, 1500, bytes(range(12)), MOMENT]
+    values = [
+        MONEY,
+        b"\x02\x0f\x02",
+        b"\xff",
+        UUID,
+        UUID.bytes,
+        1500,
+        bytes([1, 0, 0, 0] * 3),
+        MOMENT,
+    ]
     names = [field["name"] for field in source["fields"]]
     file = avro_file(
         tmp_path / "a.avro", source, [dict(zip(names, [*values, 1, 2, 0.1], strict=True))]
     )
     schema = xdmconv.load(source)
     (record,) = as_json(schema, file, tmp_path)
+    assert record["wait"] == "P1M1DT0.001S"
     assert (record["big"], record["time"], record["single"]) == (1.5, "00:00:01.500", 0.1)
     xdmconv.write_records(schema, tmp_path / "back.jsonl", tmp_path / "b.avro")
     with file.open("rb") as before, (tmp_path / "b.avro").open("rb") as after:

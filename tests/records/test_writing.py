@@ -161,8 +161,17 @@ def test_every_run_writes_the_same_bytes(extension, tmp_path):
     assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
 
 
+def test_columns_that_only_some_batches_have(tmp_path):
+    fields = {"e": TEXT | {"enum": ["a"]}, "l": array_of(object_of({"n": LONG})), "m": map_of(TEXT)}
+    schema = schema_of({"o": object_of(fields, required=["e"])})
+    rare = [{"o": {"e": "a", "l": [{"n": 1}, {}]}}, {"o": {"e": "a", "l": [], "m": {"k": "v"}}}]
+    records = [{}] * 1500 + rare[:1] + [{}] * 1500 + rare[1:]
+    assert through("parquet", schema, records, tmp_path) == records
+
+
 def test_a_file_of_several_row_groups_is_read_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("xdmconv.records.parquet_files._ROW_GROUP_BYTES", 1)
+    monkeypatch.setattr("xdmconv.records.parquet_files._MOST_BYTES", 1)
     schema = schema_of({"o": object_of({"e": TEXT | {"enum": ["a", "b"]}})})
     records = [{"o": {"e": "ab"[n % 2]}} for n in range(2500)]
     assert through("parquet", schema, records, tmp_path) == records

@@ -4,6 +4,7 @@ Columns are built one at a time, so the fields that no record has cost almost no
 schemas have thousands of those.
 """
 
+import dataclasses
 from collections import Counter
 from functools import cached_property
 from itertools import accumulate, chain, repeat
@@ -13,11 +14,22 @@ import pyarrow as pa
 
 from xdmconv.ir.schema import Schema
 from xdmconv.ir.types import Json, String
+from xdmconv.records.arrow_sparse import Blanks
 from xdmconv.records.arrow_types import children_of, stored_by
 from xdmconv.records.nodes import Node
 from xdmconv.records.storing import Stored, storer, unstorable
 
 _ABSENT: Final[dict[str, Json]] = {}
+# What Arrow needs to describe an array, even one that has no buffers of its own.
+_ARRAY_BYTES: Final = 200
+
+
+@dataclasses.dataclass
+class Tally:
+    """What some batches take: their bytes, and the columns in which any of them has a value."""
+
+    size: int = 0
+    columns: set[str] = dataclasses.field(default_factory=set)
 
 
 class ArrowEncoder:
@@ -25,20 +37,30 @@ class ArrowEncoder:
 
     def __init__(self, schema: Schema, target: pa.Schema) -> None:
         self.target, self.cut = target, Counter[str]()
-        self._root = _Column(Node(schema.root), pa.field("", pa.struct(target)), self.cut)
+        self.tally = Tally()
+        self._blanks = Blanks(0)
+        self._root = _Column(Node(schema.root), pa.field("", pa.struct(target)), self)
 
     def encode(self, records: list[Json]) -> pa.RecordBatch:
         # A schema with no fields has a column all the same.
         columns = self._root.members(records) or [pa.nulls(len(records), self.target[0].type)]
         return pa.RecordBatch.from_arrays(columns, schema=self.target)
 
+    def blanks(self, count: int) -> Blanks:
+        if self._blanks.capacity < count:
+            self._blanks = Blanks(2 * count)
+        return self._blanks
+
 
 class _Column:
-    def __init__(self, node: Node, field: pa.Field, cut: Counter[str]) -> None:
-        self._node, self._kind, self._nullable, self._cut = node, field.type, field.nullable, cut
+    def __init__(self, node: Node, field: pa.Field, encoder: ArrowEncoder) -> None:
+        self._node, self._field, self._encoder = node, field, encoder
+        self._kind, self._nullable = field.type, field.nullable
+        self._absent: pa.Array | None = None
 
     def members(self, objects: list[Json]) -> list[pa.Array]:
         present = set().union(*objects)
+        self._encoder.tally.size += _ARRAY_BYTES * len(self._members)
         return [
             column._member(name, objects, name in present) for name, column in self._members.items()
         ]
@@ -48,12 +70,14 @@ class _Column:
         if field and field.required and field.has_default:
             default = field.default
             return self._array([None if o is _ABSENT else o.get(name, default) for o in objects])
-        if not is_present and self._can_be_all_null:
-            return pa.nulls(len(objects), self._kind)
-        return self._array(list(map(dict.get, objects, repeat(name))))
+        if is_present:
+            return self._array(list(map(dict.get, objects, repeat(name))))
+        if self._absent is None or len(self._absent) < len(objects):
+            self._absent = self._encoder.blanks(len(objects)).column(self._field)
+        return self._absent.slice(0, len(objects))
 
     def _array(self, values: list[Json]) -> pa.Array:
-        """Parquet takes no null in a required column, even below an absent object: it is blank."""
+        """Below an absent object, a required column is blank instead of null."""
         kind = self._kind
         if not (pa.types.is_struct(kind) or pa.types.is_list(kind) or pa.types.is_map(kind)):
             return self._scalars(values)
@@ -64,6 +88,7 @@ class _Column:
         if pa.types.is_struct(kind):
             return pa.StructArray.from_arrays(self.members(values), type=kind, mask=mask)
         offsets = pa.array(list(accumulate(map(len, values), initial=0)), pa.int32())
+        self._encoder.tally.size += offsets.nbytes
         items = list(chain.from_iterable(values))
         if pa.types.is_list(kind):
             return pa.ListArray.from_arrays(offsets, self._element._array(items), kind, mask=mask)
@@ -81,10 +106,10 @@ class _Column:
             return self._built(values, kind)
         if self._stored.kind == "integer" or kind == pa.float64():
             try:  # pyarrow refuses whatever it would have to round
-                return self._unmasked(pa.array(values, kind))
+                return self._leaf(pa.array(values, kind))
             except (pa.ArrowException, OverflowError):
                 pass
-        store = storer(self._stored, self._node, self._cut)
+        store = storer(self._stored, self._node, self._encoder.cut)
         return self._built([None if value is None else store(value) for value in values], kind)
 
     def _built(self, values: list[Json], kind: pa.DataType) -> pa.Array:
@@ -93,11 +118,13 @@ class _Column:
             values = [None if v is None else int(v) for v in values] if is_flag else values
             return kind.wrap_array(self._built(values, kind.storage_type))
         try:
-            return self._unmasked(pa.array(values, kind))
+            return self._leaf(pa.array(values, kind))
         except (pa.ArrowInvalid, pa.ArrowTypeError, UnicodeError, OverflowError):
             raise unstorable(self._node, values, f"does not fit Arrow's {kind}") from None
 
-    def _unmasked(self, array: pa.Array) -> pa.Array:
+    def _leaf(self, array: pa.Array) -> pa.Array:
+        self._encoder.tally.size += array.get_total_buffer_size()
+        self._encoder.tally.columns.add(self._node.path)
         if self._nullable or not array.null_count:
             return array
         return pa.Array.from_buffers(array.type, len(array), [None, *array.buffers()[1:]])
@@ -107,22 +134,15 @@ class _Column:
         return stored_by(self._kind, self._node)
 
     @cached_property
-    def _can_be_all_null(self) -> bool:
-        """A list of nulls has no items, but a struct of nulls has nulls in all its fields."""
-        is_struct = pa.types.is_struct(self._kind)
-        members = self._members.values() if is_struct else ()
-        return self._nullable and all(column._can_be_all_null for column in members)
-
-    @cached_property
     def _members(self) -> dict[str, "_Column"]:
         pairs = zip(self._node.members.items(), children_of(self._kind), strict=False)
-        return {name: _Column(node, field, self._cut) for (name, node), field in pairs}
+        return {name: _Column(node, field, self._encoder) for (name, node), field in pairs}
 
     @cached_property
     def _element(self) -> "_Column":
         is_map = pa.types.is_map(self._kind)
         field = self._kind.item_field if is_map else self._kind.value_field
-        return _Column(self._node.element, field, self._cut)
+        return _Column(self._node.element, field, self._encoder)
 
     @cached_property
     def _dictionary(self) -> tuple[dict[str, int], pa.Array]:

@@ -68,10 +68,15 @@ class AvroEncoder:
 
     def _scalar(self, type_: Json, node: Node) -> Convert:
         if (stored := stored_by(type_, node)) is None:
-            return lambda value: value
+            return guarded(_whole_text, node) if type_["type"] == "string" else lambda value: value
         store = storer(stored, node, self.cut)
         if stored.kind == "uuid" and type_["type"] == "string":
             return lambda text: str(UUID(bytes=store(text)))
         if packing := PACKINGS.get(type_.get("logicalType")):
             return guarded(lambda value: packing.pack(store(value)), node)
         return store
+
+
+def _whole_text(text: str) -> str:
+    """A Python string may hold half of a surrogate pair, which UTF-8 has no bytes for."""
+    return text if text.isascii() else text.encode().decode()

@@ -1,6 +1,7 @@
 """Reading and writing Avro data files, a part at a time."""
 
 import hashlib
+import io
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,23 +10,26 @@ from itertools import chain, islice
 from typing import IO
 
 import fastavro
+from fastavro.read import HEADER_SCHEMA
 
 from xdmconv.api import to_avro
 from xdmconv.ir.schema import Schema
+from xdmconv.ir.types import Json
 from xdmconv.records.avro_decoding import AvroDecoder
 from xdmconv.records.avro_encoding import AvroEncoder
+from xdmconv.records.avro_types import PACKINGS
 from xdmconv.records.json_text import dump
 from xdmconv.records.namings import Namings
 from xdmconv.records.pipeline import BATCH_RECORDS, Chunk, Pipeline
 from xdmconv.records.results import damaged
+from xdmconv.records.streams import Prefixed
 
 _BLOCK_BYTES = 2**18
 
 
 def read_avro(stream: IO[bytes], name: str, namings: Namings) -> Iterator[Chunk]:
     with _reading(name, 1):
-        reader = fastavro.reader(stream)
-        source = json.loads(reader.metadata["avro.schema"])
+        source, reader = _opened(stream)
     decoder, row = namings.best_fit(partial(AvroDecoder, source=source)), 1
     while True:
         with _reading(name, row):
@@ -34,6 +38,25 @@ def read_avro(stream: IO[bytes], name: str, namings: Namings) -> Iterator[Chunk]
             return
         yield Chunk(name, "row", range(row, row + len(records)), records)
         row += len(records)
+
+
+def _opened(stream: IO[bytes]) -> tuple[Json, Iterator[Json]]:
+    """The file's schema and records.
+
+    fastavro would read a duration's months as 30 days, so it is given a header without such types.
+    """
+    header: Json = fastavro.schemaless_reader(stream, HEADER_SCHEMA, None)
+    text = header["meta"]["avro.schema"]
+    header["meta"]["avro.schema"] = dump(json.loads(text, object_hook=_left_as_bytes))
+    start = io.BytesIO()
+    fastavro.schemaless_writer(start, HEADER_SCHEMA, header)
+    return json.loads(text), fastavro.reader(io.BufferedReader(Prefixed(start.getvalue(), stream)))
+
+
+def _left_as_bytes(node: dict[str, Json]) -> dict[str, Json]:
+    if str(node.get("logicalType")) in PACKINGS:
+        del node["logicalType"]
+    return node
 
 
 @contextmanager

@@ -98,4 +98,4 @@ PACKINGS: Final = {
     "big-decimal": Packing(_pack_big_decimal, _unpack_big_decimal),
     "duration": Packing(_pack_duration, struct.Struct("<III").unpack),
 }
-"""The logical types that fastavro leaves as bytes."""
+"""The logical types that pass through fastavro as bytes."""

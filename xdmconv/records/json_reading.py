@@ -5,9 +5,10 @@ import io
 import json
 import re
 from collections.abc import Iterator, Sequence
-from typing import IO, Any, NamedTuple, NoReturn
+from typing import IO, NamedTuple, NoReturn
 
 from xdmconv.ir.errors import LimitError, SourceError
+from xdmconv.records.streams import Transcoded
 from xdmconv.text.decoding import marked_encoding
 from xdmconv.text.json_reading import read_json
 
@@ -30,7 +31,7 @@ def record_texts(stream: IO[bytes], head: bytes, name: str) -> Iterator[Texts]:
     encoding = marked_encoding(head) or "utf-8"
     start = head.decode(encoding, "replace").lstrip(" \t\r\n\ufeff")
     if not encoding.startswith("utf-8"):
-        stream = io.BufferedReader(_Transcoded(stream, encoding))
+        stream = io.BufferedReader(Transcoded(stream, encoding))
     try:
         if _is_lines(start.partition("\n")[0].rstrip(), name):
             yield from _lines(stream)
@@ -79,21 +80,6 @@ def _grouped(records: Iterator[tuple[int, bytes]]) -> Iterator[Texts]:
             yield Texts(lines, texts)
             lines, texts, size = [], [], 0
     yield Texts(lines, texts)
-
-
-class _Transcoded(io.RawIOBase):
-    """UTF-16 or UTF-32, read as UTF-8."""
-
-    def __init__(self, stream: IO[bytes], encoding: str) -> None:
-        self._text = io.TextIOWrapper(stream, encoding, newline="")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._text.read(len(buffer) // 4).encode()
-        buffer[: len(data)] = data
-        return len(data)
 
 
 class _Document:

@@ -10,14 +10,18 @@ import pyarrow.parquet as pq
 
 from xdmconv.api import emit
 from xdmconv.ir.schema import Schema
-from xdmconv.records.arrow_encoding import ArrowEncoder
+from xdmconv.records.arrow_decoding import ArrowDecoder
+from xdmconv.records.arrow_encoding import ArrowEncoder, Tally
+from xdmconv.records.arrow_sparse import joined
 from xdmconv.records.namings import Namings
 from xdmconv.records.pipeline import BATCH_RECORDS, Chunk, Pipeline
 from xdmconv.records.results import damaged
 
-_ROW_GROUP_BYTES = 32 * 2**20
-# What Arrow needs to describe one column of one batch, even an empty one.
-_COLUMN_BYTES = 400
+_ROW_GROUP_BYTES = 24 * 2**20
+# The writer remembers each column of each row group, so a wide schema gets larger groups.
+_BYTES_PER_FIELD = 2**14
+_MOST_BYTES = 48 * 2**20
+_SLOT_BYTES = 8
 _READ_BUFFER_BYTES = 2**16
 
 
@@ -25,8 +29,6 @@ def read_parquet(
     stream: IO[bytes], name: str, namings: Namings, count: Callable[[int], None]
 ) -> Iterator[Chunk]:
     """`count` is given each chunk's share of the file's bytes."""
-    from xdmconv.records.arrow_decoding import ArrowDecoder  # which loads pyarrow.compute
-
     size, row = stream.seek(0, 2), 1
     try:
         # In nanoseconds, the INT96 timestamps of Spark and Hive would overflow past the year 2262.
@@ -53,18 +55,23 @@ def write_parquet(
     stream: IO[bytes], schema: Schema, pipeline: Pipeline, chunks: Iterable[Chunk]
 ) -> None:
     target = _parquet_schema(schema)
-    overhead = _COLUMN_BYTES * schema.root.extent.fields
+    encoder = ArrowEncoder(schema, target)
+    most_bytes = max(
+        _ROW_GROUP_BYTES, min(_BYTES_PER_FIELD * schema.root.extent.fields, _MOST_BYTES)
+    )
     batches: list[pa.RecordBatch] = []
-    size = 0
+    rows = 0
     with pq.ParquetWriter(stream, target) as writer:
-        for batch in pipeline.encode(chunks, ArrowEncoder(schema, target)):
+        for batch in pipeline.encode(chunks, encoder):
             batches.append(batch)
-            size += batch.get_total_buffer_size() + overhead
-            if size >= _ROW_GROUP_BYTES:
-                writer.write_table(pa.Table.from_batches(batches))
-                batches, size = [], 0
+            rows += len(batch)
+            # Once they are joined, a column that one batch has takes room in every row.
+            tally = encoder.tally
+            if max(tally.size, rows * len(tally.columns) * _SLOT_BYTES) >= most_bytes:
+                writer.write_batch(joined(batches))
+                batches, rows, encoder.tally = [], 0, Tally()
         if batches:
-            writer.write_table(pa.Table.from_batches(batches))
+            writer.write_batch(joined(batches))
 
 
 def _parquet_schema(schema: Schema) -> pa.Schema:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import groupby, islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from xdmconv.formats.files import files_below
 from xdmconv.formats.loading import STANDARD_INPUT
@@ -24,6 +24,7 @@ from xdmconv.records.namings import Namings
 from xdmconv.records.pipeline import Chunk
 from xdmconv.records.results import damaged
 from xdmconv.records.storing import is_decimal
+from xdmconv.records.streams import Prefixed
 
 _HEAD_BYTES = 2**16
 _CHUNK_RECORDS = 100
@@ -107,27 +108,29 @@ class Reader:
             try:
                 with ExitStack() as stack:
                     raw = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
-                    yield from self._stream(_Source(raw, self._count), name, raw)
+                    yield from self._stream(raw, name)
             except (gzip.BadGzipFile, EOFError, zlib.error) as error:
                 raise damaged(name, "gzip", error) from None
             except OSError as error:
                 cause, remedy = f"cannot read: {error.strerror}", "Check its permissions."
                 raise SourceError(cause, file=name, remedy=remedy) from None
 
-    def _stream(self, source: "_Source", name: str, seekable: IO[bytes] | None) -> Iterator[Chunk]:
-        head, stream = source.head, io.BufferedReader(source, _HEAD_BYTES)
+    def _stream(self, source: IO[bytes], name: str, is_zipped: bool = False) -> Iterator[Chunk]:
+        head = source.read(_HEAD_BYTES)
+        count = (lambda size: None) if is_zipped else self._count
+        stream = io.BufferedReader(Prefixed(head, source, count), _HEAD_BYTES)
         if head.startswith(b"\x1f\x8b"):
-            unzipped = _Source(gzip.GzipFile(fileobj=stream), lambda count: None)
-            yield from self._stream(unzipped, name, None)
+            unzipped = cast(IO[bytes], gzip.GzipFile(fileobj=stream))
+            yield from self._stream(unzipped, name, is_zipped=True)
         elif head.startswith(b"PAR1"):
             from xdmconv.records.parquet_files import read_parquet
 
-            if seekable and seekable.seekable():
-                yield from read_parquet(seekable, name, self._namings, self._count)
-            else:
+            if source.seekable() and not is_zipped:
+                yield from read_parquet(source, name, self._namings, count)
+            else:  # Parquet is read from its end
                 with tempfile.TemporaryFile() as copy:
                     shutil.copyfileobj(stream, copy)
-                    yield from read_parquet(copy, name, self._namings, lambda count: None)
+                    yield from read_parquet(copy, name, self._namings, lambda size: None)
         elif head.startswith(b"Obj\x01"):
             from xdmconv.records.avro_files import read_avro
 
@@ -152,24 +155,6 @@ class Reader:
         from xdmconv.records.arrow_decoding import decode_arrow
 
         return decode_arrow(items, self._namings)
-
-
-class _Source(io.RawIOBase):
-    """A stream whose start can be looked at first, even in a pipe, and which counts its bytes."""
-
-    def __init__(self, stream: IO[bytes] | gzip.GzipFile, count: Callable[[int], None]) -> None:
-        self._stream, self._count = stream, count
-        self.head = self._unread = stream.read(_HEAD_BYTES)
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data, self._unread = self._unread[: len(buffer)], self._unread[len(buffer) :]
-        data = data or self._stream.read(len(buffer))
-        buffer[: len(data)] = data
-        self._count(len(data))
-        return len(data)
 
 
 def _expect_text(head: bytes, name: str) -> None:
