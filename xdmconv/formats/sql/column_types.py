@@ -86,6 +86,8 @@ _AFFINITIES: Final = (
     ("BLOB", "binary"),
     ("REAL|FLOA|DOUB", "double"),
 )
+# One cannot be compared with a number, and the other brings a sequence and a key with it.
+_NEVER_RESTORED: Final = ("MONEY", "SERIAL")
 _LONG_DIGITS: Final = 18
 # Snowflake reports a text column without a length as one of this length or more.
 _NO_LENGTH: Final = 2**24
@@ -178,7 +180,8 @@ def _original(dialect: Dialect, type_: Type, origin: Origin) -> str | None:
     column = _parsed(origin.type) if origin.format.startswith("sql/") else None
     if column and origin.format != f"sql/{dialect.name}":
         column = _portable_decimal(dialect, column)
-    reading = read_type(dialect, column) if column and column.name in dialect.kinds else None
+    is_known = column and column.name in dialect.kinds and column.name not in _NEVER_RESTORED
+    reading = read_type(dialect, column) if column and is_known else None
     if reading is None or type(reading.type) is not type(type_):
         return None
     if isinstance(type_, Integer) and isinstance(reading.type, Integer):

@@ -45,9 +45,10 @@ class Checking(NamedTuple):
 
 
 class Comments(NamedTuple):
-    """How descriptions are written."""
+    """How descriptions are written: in these clauses, or else with COMMENT ON."""
 
-    syntax: Literal["statement", "clause", "option"]
+    column: str = ""
+    table: str = ""
     max_column: int | None = None
     max_table: int | None = None
     unwritable: str = r"\x00"
@@ -93,9 +94,13 @@ class Dialect(NamedTuple):
     """Which of "json" and "array" columns can have a default."""
     casts_dates: bool = False
     max_columns: int | None = None
+    max_statement: int | None = None
+    """In characters, comments included."""
     innodb: bool = False
     """Whether rows, keys and defaults have InnoDB's limits."""
     table_options: str = ""
+    options_forbid_other_types: bool = False
+    """Whether to leave them out of a table that restores a type which is not in `types`."""
     options_for_defaults: str = ""
 
     def can_write(self, text: str) -> bool:

@@ -72,7 +72,7 @@ POSTGRES: Final = Dialect(
         {"length": "LENGTH", "json kind": "JSONB_TYPEOF", "json size": "JSONB_ARRAY_LENGTH"},
         _POSTGRES_REGEX,
     ),
-    comments=Comments("statement"),
+    comments=Comments(),
     defaults=_words("json"),
     max_columns=1600,
 )
@@ -107,7 +107,7 @@ DUCKDB: Final = Dialect(
         subscripts=True,
         json_kinds=("ARRAY", "OBJECT"),
     ),
-    comments=Comments("statement"),
+    comments=Comments(),
     defaults=_words("json array"),
 )
 
@@ -131,6 +131,7 @@ SQLITE: Final = Dialect(
     defaults=_words("json"),
     max_columns=2000,
     table_options="STRICT",
+    options_forbid_other_types=True,
 )
 
 MYSQL: Final = Dialect(
@@ -163,7 +164,7 @@ MYSQL: Final = Dialect(
         guarded=_words("boolean"),
         json_kinds=("ARRAY", "OBJECT"),
     ),
-    comments=Comments("clause", 1024, 2048, r"\x00\U00010000-\U0010ffff"),
+    comments=Comments("COMMENT {}", "COMMENT = {}", 1024, 2048, r"\x00\U00010000-\U0010ffff"),
     defaults=_words("json"),
     max_columns=1017,
     innodb=True,
@@ -183,7 +184,7 @@ SPARK: Final = Dialect(
     signs=r"\)\s*USING\s+(?:parquet|orc|csv|json|avro|iceberg)\b|\bspark_catalog\.|\bSTORED AS\b",
     sized_text=("VARCHAR", 65535),
     nesting=Nesting(("STRUCT<", ">"), ("ARRAY<", ">"), ("MAP<STRING, ", ">"), ": ", comments=True),
-    comments=Comments("clause"),
+    comments=Comments("COMMENT {}", "COMMENT {}"),
     not_null=False,
     keys=None,
     defaults=_words("json array"),
@@ -264,7 +265,7 @@ SNOWFLAKE: Final = Dialect(
         _POSIX,
         subscripts=True,
     ),
-    comments=Comments("clause"),
+    comments=Comments("COMMENT {}", "COMMENT = {}"),
     keys="informational",
     casts_dates=True,
 )
@@ -296,11 +297,12 @@ BIGQUERY: Final = Dialect(
         arrays_are_modes=True,
         max_depth=15,
     ),
-    comments=Comments("option", 1024, 16384),
+    comments=Comments("OPTIONS (description = {})", "OPTIONS (description = {})", 1024, 16384),
     keys="informational",
     defaults=_words("array"),
     casts_dates=True,
     max_columns=10_000,
+    max_statement=1_000_000,
 )
 
 DIALECTS: Final[Mapping[str, Dialect]] = {

@@ -13,19 +13,22 @@ from xdmconv.formats.sql.reading.definitions import (
 )
 from xdmconv.formats.sql.reading.grammar import Grammar
 
+_VERBS = ("ADD", "DROP", "RENAME", "ALTER", "MODIFY", "CHANGE")
 _NOT_COLUMNS = ("PARTITION", "INDEX", "KEY", "SEARCH", "ROW", "FEATURE", "SYSTEM", "CLUSTERING")
 
 
 def alter_table(table: Table, grammar: Grammar) -> None:
     cursor = grammar.cursor
+    verb = None
     while cursor.key != END:
-        if cursor.take("ADD"):
+        verb = cursor.take_any(_VERBS) or (verb if _names_a_column(table, cursor, verb) else None)
+        if verb == "ADD":
             _add(table, grammar)
-        elif cursor.take("DROP"):
+        elif verb == "DROP":
             _drop(table, cursor)
-        elif cursor.take("RENAME"):
+        elif verb == "RENAME":
             _rename(table, cursor)
-        elif verb := cursor.take_any(("ALTER", "MODIFY", "CHANGE")):
+        elif verb:
             _change(table, grammar, verb)
         elif cursor.take("SET", "OPTIONS") or cursor.take("SET", "TBLPROPERTIES"):
             grammar.apply_properties(table)
@@ -34,6 +37,17 @@ def alter_table(table: Table, grammar: Grammar) -> None:
             table.comment = cursor.string()
         cursor.skip_to((",",))
         cursor.take(",")
+
+
+def _names_a_column(table: Table, cursor: Cursor, verb: str | None) -> bool:
+    """Whether the last verb goes on, as in Snowflake's ADD a INT, b INT."""
+    if verb == "ADD":
+        return cursor.peek(1).key in cursor.dialect.kinds
+    return cursor.key == "COLUMN" or _sees_column(table, cursor)
+
+
+def _sees_column(table: Table, cursor: Cursor) -> bool:
+    return table.find(cursor.peek().text.strip('"`')) is not None
 
 
 def _add(table: Table, grammar: Grammar) -> None:
@@ -61,7 +75,7 @@ def _drop(table: Table, cursor: Cursor) -> None:
         cursor.take_any(("COLUMN", "COLUMNS"))
         may_lack = cursor.take("IF", "EXISTS")
         for _ in cursor.items() if cursor.take("(") else [None]:
-            if may_lack and table.find(cursor.peek().text.strip('"`')) is None:
+            if may_lack and not _sees_column(table, cursor):
                 cursor.qualified_name()
                 continue
             siblings, member = _member(table, cursor)

@@ -12,12 +12,10 @@ from xdmconv.formats.sql.reading.definitions import (
     SqlType,
     StructOf,
     Table,
-    struct_of,
 )
 from xdmconv.formats.sql.reading.grammar import Grammar
 from xdmconv.formats.sql.reading.script import Script, Statement, Token
 from xdmconv.ir.errors import XdmconvError
-from xdmconv.ir.limits import check_extent
 
 _MODIFIERS: Final = frozenset(
     {"OR", "REPLACE", "ALTER", "REFRESH", "GLOBAL", "LOCAL", "TEMP", "TEMPORARY", "VOLATILE"}
@@ -125,7 +123,7 @@ class Database:
             if table and cursor.key == "(":
                 text = f"UNIQUE ({cursor.bracketed_text()})"
                 table.constraints.append(Constraint("other", "", text))
-        elif len(cursor.key) <= 6 and len(set(cursor.key) & set("TABLE")) >= 4:  # a slip
+        elif len(cursor.key) >= 4 and set(cursor.key) <= set("TABLE"):  # a slip of the keys
             raise cursor.unexpected("TABLE")
 
     def _is_heading(self, cursor: Cursor) -> bool:
@@ -139,8 +137,7 @@ class Database:
             return
         type_: SqlType
         if cursor.take("("):
-            type_ = struct_of([grammar.member() for _ in cursor.items()])
-            check_extent(type_.extent, self.script.file, f"line {self.script.line(position)}")
+            type_ = StructOf([grammar.member() for _ in cursor.items()])
         elif cursor.sees("ENUM", "(", "SELECT"):
             return
         else:
@@ -186,6 +183,7 @@ class Database:
                 is_defined = True
                 self._copy_columns(table, cursor)
             elif cursor.key in ("AS", "SELECT") or (cursor.key == "USING" and not is_defined):
+                is_defined &= not self.script.dialect.innodb  # there a query adds its own columns
                 break
             else:
                 self._table_option(table, cursor, grammar)

@@ -38,7 +38,6 @@ class Member:
 
 class StructOf(NamedTuple):
     members: list[Member]
-    extent: Extent
     name: str | None = None
 
 
@@ -57,26 +56,24 @@ class EnumOf(NamedTuple):
 
 
 SqlType: TypeAlias = ColumnType | StructOf | ListOf | MapOf | EnumOf | Member
+_LEAF = Extent()
 
 
-def extent_of(type_: SqlType) -> Extent:
-    """Known before any XDM type is built, so that types that multiply are refused at once."""
+def extent_of(type_: SqlType, known: dict[int, Extent]) -> Extent:
+    """The size that a type expands to, found without expanding it. `known` starts empty."""
     if isinstance(type_, Member):
-        return extent_of(type_.type)
+        return extent_of(type_.type, known)
     if isinstance(type_, (ListOf, MapOf)):
-        inner = extent_of(type_.items if isinstance(type_, ListOf) else type_.values)
-        return inner._replace(nesting=inner.nesting + 1)
-    return type_.extent if isinstance(type_, StructOf) else Extent()
-
-
-def struct_of(members: list[Member]) -> StructOf:
-    inner = [extent_of(member.type) for member in members]
-    extent = Extent(
-        fields=sum(1 + each.fields for each in inner),
-        levels=1 + max((each.levels for each in inner), default=0),
-        nesting=1 + max((each.nesting for each in inner), default=0),
-    )
-    return StructOf(members, extent)
+        element = extent_of(type_.items if isinstance(type_, ListOf) else type_.values, known)
+        return element._replace(nesting=element.nesting + 1)
+    if isinstance(type_, StructOf) and id(type_) not in known:
+        inner = [extent_of(member.type, known) for member in type_.members]
+        known[id(type_)] = Extent(
+            fields=sum(1 + each.fields for each in inner),
+            levels=1 + max((each.levels for each in inner), default=0),
+            nesting=1 + max((each.nesting for each in inner), default=0),
+        )
+    return known.get(id(type_), _LEAF)
 
 
 @dataclass

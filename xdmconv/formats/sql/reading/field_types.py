@@ -79,10 +79,10 @@ class FieldTypes:
         self.fields_of = fields_of
 
     def of(self, type_: SqlType, spot: Spot, annotation: Annotation) -> Type:
+        type_ = self._unwrapped(type_, annotation.facts.get("type"))
         if isinstance(type_, Member):
             self.rules.add(type_.constraints, spot.steps)
             return self.of(type_.type, spot, annotation)
-        type_ = self._unwrapped(type_, annotation.facts.get("type"))
         if isinstance(type_, ColumnType):
             return self._column(type_, spot, annotation)
         native = self._constrained(self._composite(type_, spot, annotation), spot)
@@ -126,7 +126,7 @@ class FieldTypes:
         )
         if is_json and wanted in _JSON_KINDS and kinds <= {"json", _JSON_KINDS[wanted]}:
             native, loss = self._outline(wanted, spot, annotation), None
-        elif stored.origin and wanted in BLANK_TYPES and stores(self.dialect, wanted, stored):
+        elif stored.origin and wanted in BLANK_TYPES and str(column) in self.dialect.types.values():
             native, loss = BLANK_TYPES[type_name(stored)], None
         elif isinstance(native, (Opaque, Array)):
             loss = loss or ("opaque", f"{column} holds any JSON, which no XDM type describes")
@@ -195,7 +195,7 @@ class FieldTypes:
 
     def _without_implied(self, native: Type, wanted: str, facts: Facts) -> Type:
         basis = BLANK_TYPES[wanted] if isinstance(native, Integer) else native
-        changes = {}
+        changes: Facts = {}
         for key, limit in implied_facts(self.dialect, basis).items():
             attribute = TYPE_FACTS[type(basis)][key].attribute
             if getattr(native, attribute, None) == limit and facts.get(key) != limit:

@@ -15,12 +15,11 @@ from xdmconv.formats.sql.reading.definitions import (
     MapOf,
     Member,
     SqlType,
+    StructOf,
     Table,
-    extent_of,
-    struct_of,
 )
 from xdmconv.formats.sql.type_names import SYNONYMS
-from xdmconv.ir.limits import MAX_NESTING, check_extent, too_deep
+from xdmconv.ir.limits import MAX_NESTING, too_deep
 
 
 def _keys(text: str) -> frozenset[str]:
@@ -78,9 +77,6 @@ class Grammar:
         while cursor.take("ARRAY") or cursor.key == "[":
             size = self._numbers("]") if cursor.take("[") else ()
             type_ = ListOf(type_, size[0] if size and self.dialect.nesting else None)
-        if not isinstance(type_, ColumnType):
-            place = f"line {cursor.script.line(cursor.peek().start)}"
-            check_extent(extent_of(type_), cursor.script.file, place)
         return type_
 
     def _container(self) -> SqlType | None:
@@ -95,7 +91,7 @@ class Grammar:
         if word == "ENUM":
             return EnumOf([cursor.string() for _ in cursor.items(closer)])
         if word not in ("ARRAY", "MAP"):
-            return struct_of([self.member() for _ in cursor.items(closer)])
+            return StructOf([self.member() for _ in cursor.items(closer)])
         first = self._element()
         if word == "MAP":
             cursor.expect(",")
@@ -265,7 +261,7 @@ class Grammar:
 
     def table_constraints(self) -> list[Constraint]:
         """One item of a table's list. SQLite lets several follow each other without commas."""
-        found = []
+        found: list[Constraint] = []
         while self.cursor.key not in _ENDS:
             found += filter(None, [self._table_constraint()])
         return found

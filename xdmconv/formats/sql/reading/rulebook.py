@@ -49,7 +49,8 @@ class Rulebook:
             self._give_up(condition, domain_at)
             return
         for rule, path in zip(rules, paths, strict=True):
-            self._waiting[path].append((rule._replace(path=path), condition))
+            if path:
+                self._waiting[path].append((rule._replace(path=path), condition))
 
     def _resolved(self, path: Steps, domain_at: Steps | None) -> Steps:
         first, *rest = path
@@ -58,8 +59,8 @@ class Rulebook:
             return (*domain_at, *below)
         if column := self.table.find(str(first)):
             return (column.name, *below)
-        if rest and str(first).casefold() == self.table.name[-1].casefold():
-            return self._resolved(tuple(rest), None)
+        if str(first).casefold() == self.table.name[-1].casefold():
+            return self._resolved(tuple(rest), None) if rest else ()
         raise UnreadableError
 
     def _give_up(self, condition: exp.Expr, at: Steps | None = None) -> None:

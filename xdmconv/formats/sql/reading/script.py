@@ -65,13 +65,14 @@ def _patterns(lexis: Lexis) -> _Patterns:
     return _Patterns(re.compile(token, re.DOTALL), re.compile(rest, re.DOTALL))
 
 
-_DATA = frozenset({"INSERT", "REPLACE", "COPY"})
+_DATA = frozenset({"INSERT", "COPY"})
 _MAY_NAME_STATEMENTS = frozenset({"GRANT", "REVOKE", "SHOW", "EXPLAIN", "DENY"})
 
 
 class Script:
     def __init__(self, text: str, file: str, dialect: Dialect) -> None:
-        if text.startswith("Table\tCreate Table\n"):  # the mysql client, in batch mode
+        if re.match(r"(?:Table\tCreate Table\n)?.+\tCREATE TABLE .*\(\\n", text[:999]):
+            # The mysql client escapes its line breaks when its output goes to a file.
             text = re.sub(r"\\([nt\\])", lambda m: {"n": "\n", "t": "\t"}.get(m[1], m[1]), text)
         self.text, self.file, self.dialect = text, file, dialect
         self._patterns = _patterns(dialect.lexis)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from xdmconv.formats.sql.annotations import REST
 from xdmconv.formats.sql.column_types import ColumnType
 from xdmconv.formats.sql.moments import in_utc
-from xdmconv.formats.sql.reading.definitions import Member, StructOf, Table
+from xdmconv.formats.sql.reading.definitions import Member, StructOf, Table, extent_of
 from xdmconv.formats.sql.reading.field_types import FieldTypes, Spot
 from xdmconv.formats.sql.reading.notes import Annotation, Notes
 from xdmconv.formats.sql.reading.rulebook import Rulebook, quoted_sql
@@ -54,6 +54,7 @@ class TableReader:
         self.paths: dict[str, Names] = {}
 
     def schema(self) -> Schema:
+        check_extent(extent_of(StructOf(self.table.columns), {}), self.script.file)
         tree: _Tree = {}
         for column in self.table.columns:
             self._add_column(column, tree)

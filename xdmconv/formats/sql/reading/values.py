@@ -3,6 +3,7 @@
 import csv
 import logging
 import math
+import re
 from functools import lru_cache
 
 import sqlglot
@@ -14,6 +15,8 @@ from xdmconv.ir.types import Array, Boolean, Date, DateTime, Integer, Json, Numb
 from xdmconv.text.json_reading import read_json
 
 _TRUTHS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
+# DuckDB prints date['a'] for a field of the column "date", and sqlglot would take it for a type.
+_SUBSCRIPTED = r"""'[^']*'|"[^"]*"|\b(?!(?i:ARRAY)\[)(\w+)(?=\[')"""
 
 
 class NotConstantError(Exception):
@@ -23,6 +26,8 @@ class NotConstantError(Exception):
 @lru_cache(maxsize=2**10)
 def parse_expression(text: str, dialect: str) -> exp.Expr | None:
     """None for text that sqlglot cannot read. The tree is shared, so do not change it."""
+    if dialect == "duckdb":
+        text = re.sub(_SUBSCRIPTED, lambda found: f'"{found[1]}"' if found[1] else found[0], text)
     logger = logging.getLogger("sqlglot")
     was_disabled, logger.disabled = logger.disabled, True
     try:
@@ -104,7 +109,9 @@ def as_value_of(type_: Type, value: Json, is_json: bool = False) -> Json:
             return str(value)
         case Integer() | Number() if type(value) in (str, int, float):
             number = _number(value) if isinstance(value, str) else value
-            return int(number) if isinstance(type_, Integer) and number == int(number) else number
+            if isinstance(type_, Integer):
+                return int(number) if number == int(number) else number
+            return float(number) if abs(number) >= 1e21 else number  # PostgreSQL spells out 1e30
         case Boolean() if str(value).lower() in _TRUTHS:
             return _TRUTHS[str(value).lower()]
         case Date() if isinstance(value, str):

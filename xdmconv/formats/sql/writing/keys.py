@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from xdmconv.formats.sql.column_types import read_spelling, spell_type
 from xdmconv.formats.sql.dialect import Dialect
 from xdmconv.formats.sql.writing import innodb
 from xdmconv.formats.sql.writing.layout import Names
@@ -63,6 +64,8 @@ def as_key_column(member: Field, path: str, parts: int, dialect: Dialect, ledger
     """The field as its key column has it. `parts` is the number of columns in the key."""
     type_ = member.type
     if not (dialect.innodb and isinstance(type_, String)):
+        return member
+    if read_spelling(dialect, spell_type(dialect, type_)).origin:
         return member
     longest = innodb.KEY_CHARACTERS // parts
     if type_.max_length and type_.max_length <= longest:

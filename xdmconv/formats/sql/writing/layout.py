@@ -31,7 +31,6 @@ class Layout:
     def __init__(
         self, root: Object, dialect: Dialect, style: str | None, key: Sequence[Names], room: float
     ) -> None:
-        """`room` is the part of the table's capacity to use."""
         if style == "nested" and dialect.nesting is None:
             raise UsageError(
                 f"{dialect.title} has no struct types for the nested layout",
@@ -41,7 +40,7 @@ class Layout:
         self.style = style or ("nested" if dialect.nesting else "flat")
         self.nesting = None if style == "json" else dialect.nesting
         self.folded: set[Names] = set()
-        self.rest: tuple[Field, ...] = ()
+        self.rest: list[Field] = []
         """Top-level fields that share one JSON column, since even folding left no room."""
         self._key_paths = {path[:end] for path in key for end in range(1, len(path) + 1)}
         self._json_weight = self._weight(Opaque())
@@ -125,4 +124,4 @@ class Layout:
                 f"{self.dialect.title} has too few columns for the fields beside the key",
                 remedy="Choose a key at the top level of the schema.",
             )
-        self.rest = tuple(member for member in root.fields if member.name in chosen)
+        self.rest = [member for member in root.fields if member.name in chosen]

@@ -80,7 +80,7 @@ class Members:
         else:
             self.add_checks(names, shape.conditions)
         if (text := self._described(member, facts)) and self.dialect.comments:
-            if self.dialect.comments.syntax == "statement":
+            if not self.dialect.comments.column:
                 self.comments.append((quoted, text))
             else:
                 clauses.append(self.comment_clause(text))
@@ -90,13 +90,13 @@ class Members:
     def reference(self, name: str) -> exp.Expr:
         return exp.Column(this=self.syntax.identifier(name))
 
-    def add_checks(self, names: Names, conditions: Iterable[exp.Expr]) -> None:
-        self.checks += [(names, self.syntax.sql(tree)) for tree in conditions]
+    def add_checks(self, names: Names, conditions: Iterable[exp.Expr], kind: str = "check") -> None:
+        self.checks += [((*names, kind), self.syntax.sql(tree)) for tree in conditions]
 
-    def comment_clause(self, text: str) -> str:
-        is_option = self.dialect.comments and self.dialect.comments.syntax == "option"
-        string = self.syntax.string(text)
-        return f"OPTIONS (description = {string})" if is_option else f"COMMENT {string}"
+    def comment_clause(self, text: str, of_table: bool = False) -> str:
+        comments = self.dialect.comments
+        assert comments is not None
+        return (comments.table if of_table else comments.column).format(self.syntax.string(text))
 
     def report_idle_default(self, path: str) -> None:
         message = f"kept, but {self.dialect.title} will not fill in the default here"
@@ -122,7 +122,9 @@ class Members:
                 clauses.append("NOT NULL")
                 del facts["required"]
             elif member.required and parent and subject and self.dialect.checking:
-                self.add_checks(names, [either(is_null(parent()), is_null(subject(), True))])
+                self.add_checks(
+                    names, [either(is_null(parent()), is_null(subject(), True))], "present"
+                )
                 del facts["required"]
             self.add_checks(names, shape.conditions)
             if nesting.comments and (text := self._described(member, facts)):

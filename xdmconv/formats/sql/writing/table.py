@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from xdmconv.formats.sql.annotations import REST, comment, spell_facts, spell_path
 from xdmconv.formats.sql.dialect import Dialect
-from xdmconv.formats.sql.writing import innodb
+from xdmconv.formats.sql.writing.json_notes import JsonNotes
 from xdmconv.formats.sql.writing.keys import as_key_column, native_key
 from xdmconv.formats.sql.writing.layout import Layout, Names, Slot
 from xdmconv.formats.sql.writing.members import INDENT, Members, Presence, listed
@@ -24,17 +24,17 @@ class Settings(NamedTuple):
     layout: str | None
     if_not_exists: bool
     annotations: bool
+    room: float = 1.0
+    """The part of the table's capacity to use."""
 
 
 class Table:
-    def __init__(
-        self, schema: Schema, name: Sequence[str], settings: Settings, room: float
-    ) -> None:
+    def __init__(self, schema: Schema, name: Sequence[str], settings: Settings) -> None:
         self.schema, self.name, self.settings = schema, name, settings
         self.dialect = dialect = settings.dialect
         self.ledger = Ledger(dialect.title, settings.annotations)
         self.key = native_key(schema, dialect)
-        self.layout = Layout(schema.root, dialect, settings.layout, self.key, room)
+        self.layout = Layout(schema.root, dialect, settings.layout, self.key, settings.room)
         self.members = Members(self.layout, self.ledger)
         self.syntax = self.members.syntax
         self.quoted = ".".join(map(self.syntax.name, name))
@@ -73,7 +73,7 @@ class Table:
             if len(self.held[holder]) > 1:
                 absent = all_of([is_null(refer(name)) for name in self.held[holder]])
                 whole = all_of([is_null(refer(name), negated=True) for name in required])
-                self.members.add_checks(holder, [either(absent, whole)])
+                self.members.add_checks(holder, [either(absent, whole)], "whole")
 
     def _presence(self, slot: Slot) -> Presence:
         if slot.names in self.key:
@@ -115,8 +115,7 @@ class Table:
         for member in self.layout.rest:
             message = f"{self.dialect.title} has no room for its column; it is in {self.rest_name}"
             self.ledger.report(member.name, "opaque", message)
-        self._rest_object = Object(fields=self.layout.rest)
-        notes = self.members.shapes.json_notes.inside(self._rest_object, "", self.ledger)
+        notes = JsonNotes().inside(Object(fields=tuple(self.layout.rest)), "", self.ledger)
         marker = comment("", spell_facts({REST: True})) if self.settings.annotations else ""
         column = f"{self.syntax.name(self.rest_name)} {self.dialect.types['json']}"
         return [(column, marker), *[("", INDENT + comment(*note)) for note in notes]]
@@ -141,10 +140,9 @@ class Table:
         checking, checks = self.dialect.checking, self.members.checks
         if checking is None or checking.placement == "inline":
             return [("", condition) for _, condition in checks]
-        stem = (self.name[-1],) if self.dialect.innodb else ()
+        stem = (f"{self.name[-1]}_",) if self.dialect.innodb else ()
         wanted = [
-            (".".join((self.name[-1], *names)), "_".join((*stem, *names, "check")))
-            for names, _ in checks
+            (".".join((self.name[-1], *names)), "_".join((*stem, *names))) for names, _ in checks
         ]
         spelled = assign_names(wanted, self.dialect.names._replace(spell=ascii_identifier))
         pairs = zip(spelled, checks, strict=True)
@@ -153,7 +151,7 @@ class Table:
     def _statements(self) -> Iterator[str]:
         dialect, body = self.dialect, list(self.body)
         description = dialect.comment_for(self.schema.root.description, of_table=True)
-        is_stated = dialect.comments is not None and dialect.comments.syntax == "statement"
+        is_stated = dialect.comments is not None and not dialect.comments.column
         is_altered = dialect.checking is not None and dialect.checking.placement == "altered"
         constraints = self._constraints()
         if self.key:
@@ -162,11 +160,11 @@ class Table:
             body.append([(f"PRIMARY KEY ({columns}){caveat}", "")])
         for name, condition in () if is_altered else constraints:
             body.append([(f"{f'CONSTRAINT {name} ' if name else ''}CHECK ({condition})", "")])
-        options = [")", dialect.table_options]
+        other_types = set(self.members.shapes.types.values()) - set(dialect.types.values())
+        is_barred = dialect.options_forbid_other_types and other_types
+        options = [")", "" if is_barred else dialect.table_options]
         if description and not is_stated:
-            clause = self.members.comment_clause(description)
-            needs_equals = dialect.name == "snowflake"
-            options.append(clause.replace("COMMENT", "COMMENT =", 1) if needs_equals else clause)
+            options.append(self.members.comment_clause(description, of_table=True))
         if self.members.has_defaults:
             options.append(dialect.options_for_defaults)
         guard = "IF NOT EXISTS " if self.settings.if_not_exists else ""
@@ -194,13 +192,3 @@ class Table:
         """About how much the database must store: the SQL without its annotations."""
         columns = sum(len(code.encode()) + 20 for member in self.body for code, _ in member if code)
         return columns + sum(len(check.encode()) + 100 for _, check in self.members.checks)
-
-
-def fitted_table(schema: Schema, name: Sequence[str], settings: Settings) -> Table:
-    """The table, with fewer columns if the database could not store its definition."""
-    room = 1.0
-    table = Table(schema, name, settings, room)
-    while settings.dialect.innodb and table.definition_bytes > innodb.DEFINITION_BYTES:
-        room *= 0.8
-        table = Table(schema, name, settings, room)
-    return table

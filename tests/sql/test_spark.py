@@ -1,0 +1,112 @@
+"""Spark's DDL on a real Spark, which also has Databricks' grammar and runs its conditions."""
+
+import re
+from datetime import date
+
+import pytest
+
+import xdmconv
+from tests.support import ALL_TYPES, LOYALTY, schema_of
+from tests.support.comparing import differences
+from tests.support.random_schemas import TEXTS, random_schema
+from tests.support.spark import shared_spark
+from tests.support.sql import INTEGER, SQL_FIXTURES, STRING, emitted, parsed
+
+pytestmark = pytest.mark.heavy
+
+
+@pytest.fixture
+def spark():
+    session = shared_spark()
+    yield session
+    session.sql("DROP TABLE IF EXISTS t")
+
+
+def create(spark, schema, **options):
+    spark.sql("DROP TABLE IF EXISTS t")
+    output = emitted(schema, "spark", table="t", **options)
+    spark.sql(output.content)
+    return output
+
+
+def test_values_are_stored_and_lengths_are_enforced(spark):
+    create(spark, xdmconv.load(ALL_TYPES))
+    spark.sql(
+        "INSERT INTO t (text, floor, bytesSent, birthDate, seenAt, position, scores) VALUES "
+        "('é😀', -32768, 9007199254740992, DATE '1990-04-23', TIMESTAMP '2024-02-29T23:30:00-06:00',"
+        " named_struct('latitude', 90, 'longitude', -180), map('a', 100))"
+    )
+    row = spark.sql("SELECT *, string(seenAt) AS utc FROM t").first()
+    assert (row.text, row.floor, row.bytesSent) == ("é😀", -32768, 2**53)
+    assert (row.birthDate, row.utc) == (date(1990, 4, 23), "2024-03-01 05:30:00")
+    assert (row.position.longitude, row.scores, row.status, row.rating) == (
+        -180,
+        {"a": 100},
+        "open",
+        3,
+    )
+    for column, value in [("code", "'1234567890123'"), ("floor", "32768")]:
+        with pytest.raises(Exception, match=r"EXCEED_LIMIT_LENGTH|CAST_OVERFLOW"):
+            spark.sql(f"INSERT INTO t ({column}) VALUES ({value})")
+
+
+def test_awkward_text_stays_text(spark):
+    texts = [*TEXTS, "${system:user.dir}", "\x07\x1a\u2028"]
+    properties = {text: {**STRING, "description": text, "title": text} for text in texts}
+    create(spark, schema_of(properties, names="standard"))
+    assert [field.metadata["comment"] for field in spark.table("t").schema] == texts
+
+
+def test_awkward_defaults_stay_text(spark):
+    properties = {f"f{n}": {**STRING, "default": text} for n, text in enumerate(TEXTS)}
+    create(spark, schema_of({"id": INTEGER, **properties}))
+    spark.sql("INSERT INTO t (id) VALUES (1)")
+    assert list(spark.table("t").first()) == [1, *TEXTS]
+
+
+def test_show_create_table_is_read(spark):
+    schemas = [xdmconv.load(ALL_TYPES), xdmconv.load(LOYALTY), *xdmconv.load_all(SQL_FIXTURES)]
+    for schema in [*schemas, *map(random_schema, range(15))]:
+        plain = parsed(create(spark, schema, annotations=False).content)
+        assert differences(plain, parsed(spark.sql("SHOW CREATE TABLE t").first()[0])) == {}
+
+
+def test_the_ten_largest_library_schemas_and_a_sample(spark, library_schemas):
+    by_size = sorted(library_schemas, key=lambda schema: -schema.root.extent.fields)
+    for schema in by_size[:10] + by_size[10::20]:
+        create(spark, schema)
+        assert len(spark.table("t").columns) == max(1, len(schema.root.fields))
+
+
+def statements(ddl):
+    return re.split(r"(?m);\n+(?=ALTER TABLE)", ddl)
+
+
+def test_databricks_statements_parse(spark):
+    parser = spark._jsparkSession.sessionState().sqlParser()
+    for schema in [xdmconv.load(ALL_TYPES), xdmconv.load(LOYALTY), *map(random_schema, range(30))]:
+        create_table, *alterations = statements(
+            emitted(schema, "databricks", if_not_exists=True).content
+        )
+        assert parser.parsePlan(create_table).nodeName() == "CreateTable"
+        assert all("Constraint" in parser.parsePlan(each).nodeName() for each in alterations)
+
+
+def test_databricks_conditions_are_true_only_for_valid_rows(spark):
+    """Delta refuses a row for which a CHECK is null, as well as one for which it is false."""
+    schema = xdmconv.load(ALL_TYPES)
+    create(spark, schema)
+    conditions = re.findall(
+        r"ADD CONSTRAINT \S+ CHECK (.*);", emitted(schema, "databricks").content
+    )
+    rows = {
+        "text": {"''": True},
+        "code": {"'A-1'": True, "'A-1\\n'": False, "'a-1'": False},
+        "status": {"'Open'": False},
+        "position": {"struct(90, 0)": True, "struct(91, 0)": False, "struct(null, 0)": False},
+        "scores": {"map()": True, "map('a', 101)": False},
+    }
+    for column, verdicts in rows.items():
+        for value, is_valid in verdicts.items():
+            spark.sql(f"INSERT OVERWRITE t ({column}) VALUES ({value})")
+            assert all(spark.table("t").selectExpr(*conditions).first()) == is_valid, value
