@@ -65,6 +65,13 @@ def test_a_code_page_is_never_guessed(schema, text, tmp_path):
         as_json(schema, path, tmp_path, encoding="ansi-1")
 
 
+def test_a_document_in_which_a_byte_of_a_character_is_a_backslash(schema, tmp_path):
+    path = saved(tmp_path, "a.json", '[{"s": "表"}]'.encode("shift_jis"))
+    with pytest.raises(xdmconv.XdmconvError, match="line 1: byte 0x95 is not valid UTF-8"):
+        rejects_of(schema, path)
+    assert as_json(schema, path, tmp_path, encoding="shift_jis") == [{"s": "表"}]
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

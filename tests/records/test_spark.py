@@ -1,14 +1,15 @@
 """The function for `mapInArrow`: by itself, and on local Spark."""
 
 import pickle
+import re
 from decimal import Decimal
 
 import pyarrow as pa
 import pytest
 
 import xdmconv
-from tests.records.helpers import FAULTY, INSTANT, PURCHASE, PURCHASES, as_json
-from tests.support import schema_of
+from tests.records.helpers import FAULTY, INSTANT, PURCHASE, PURCHASES, as_json, lines_of
+from tests.support import ROOT, schema_of
 from tests.support.spark import shared_spark
 
 
@@ -45,15 +46,24 @@ def test_the_column_must_hold_text(column, message):
 
 
 @pytest.mark.heavy
-def test_the_recipe_on_spark(tmp_path):
-    spark, schema = shared_spark(), xdmconv.load(PURCHASE)
-    seen = spark.sparkContext.accumulator(0)
-    mapper = xdmconv.spark_mapper(schema, on_summary=lambda summary: seen.add(summary.invalid))
-    rows = spark.read.text([str(PURCHASES), str(FAULTY)]).mapInArrow(mapper, mapper.schema)
-    rows.where("reject IS NULL").select("record.*").write.parquet(str(tmp_path / "good"))
-    assert seen.value == 3
-    rules = rows.selectExpr("inline(reject.faults)").select("rule").collect()
-    assert sorted(row.rule for row in rules) == ["enum", "minimum", "required", "unknown"]
+def test_the_recipe_in_the_manual(tmp_path):
+    page = (ROOT / "docs" / "records.md").read_text("utf-8")
+    (recipe,) = re.findall(r"purchases_job.py -->\n```python\n(.*?)```", page, re.DOTALL)
+    # The shared JVM has a current folder of its own.
+    places = {
+        "purchase-event.schema.json": PURCHASE,
+        "*purchases.jsonl": PURCHASE.parent / "*purchases.jsonl",
+        "purchases": tmp_path / "good",
+        "rejects": tmp_path / "bad",
+    }
+    for name, path in places.items():
+        recipe = recipe.replace(f'"{name}"', repr(str(path)))
+    shared_spark()
+    exec(recipe, {})
+    rejects = [row for file in (tmp_path / "bad").glob("*.json") for row in lines_of(file)]
+    assert [reject["text"] for reject in rejects] == FAULTY.read_text().splitlines()[1:]
+    assert [reject["faults"][0]["rule"] for reject in rejects] == ["minimum", "unknown", "enum"]
+    schema = xdmconv.load(PURCHASE)
     expected = as_json(schema, [PURCHASES, FAULTY], tmp_path, on_reject=lambda reject: None)
     written = as_json(schema, tmp_path / "good", tmp_path)
     assert sorted(written, key=lambda record: record["_id"]) == expected

@@ -5,6 +5,7 @@ import json
 import random
 from decimal import Decimal
 
+import numpy
 import pytest
 from pydantic import ValidationError
 
@@ -126,6 +127,7 @@ def test_python_values_are_judged_by_their_json_form():
     schema = schema_of({"at": INSTANT, "day": DATE, "n": NUMBER, "free": FREE})
     now = dt.datetime(2024, 1, 1, tzinfo=dt.UTC)
     assert faults(schema, {"at": now, "day": now.date(), "n": Decimal("1.5")}) == []
+    assert faults(schema, {"n": numpy.int64(1), "day": numpy.str_("2024-01-01")}) == []
     assert faults(schema, {"at": now.replace(tzinfo=None)}) == [("at", "format")]
     assert faults(schema, {"free": {"x": [float("nan")]}}) == [('free["x"][0]', "type")]
     assert faults(schema, [{"n": {1, 2}}, {"free": {"x": b""}}]) == [

@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     output, rejects = arguments.output, arguments.rejects
-    write = writer_for(output)
+    write = writer_for(".jsonl" if output == "-" else output)
     namings, files = load_inputs(arguments)
     inputs = [path for path in (arguments.schema, *files) if path != "-"]
     refuse_overwriting(output, inputs)

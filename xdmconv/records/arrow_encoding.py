@@ -6,6 +6,7 @@ schemas have thousands of those.
 
 import dataclasses
 from collections import Counter
+from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate, chain, repeat
 from typing import Final
@@ -22,6 +23,8 @@ from xdmconv.records.storing import Stored, storer, unstorable
 _ABSENT: Final[dict[str, Json]] = {}
 # What Arrow needs to describe an array, even one that has no buffers of its own.
 _ARRAY_BYTES: Final = 200
+# Looking for so few fields in every object is quicker than finding out which of them occur.
+_FEW_FIELDS: Final = 8
 
 
 @dataclasses.dataclass
@@ -59,7 +62,7 @@ class _Column:
         self._absent: pa.Array | None = None
 
     def members(self, objects: list[Json]) -> list[pa.Array]:
-        present = set().union(*objects)
+        present = set().union(*objects) if len(self._members) > _FEW_FIELDS else self._members
         self._encoder.tally.size += _ARRAY_BYTES * len(self._members)
         return [
             column._member(name, objects, name in present) for name, column in self._members.items()
@@ -104,11 +107,9 @@ class _Column:
             return pa.DictionaryArray.from_arrays(indices, dictionary)
         if self._stored is None:
             return self._built(values, kind)
-        if self._stored.kind == "integer" or kind == pa.float64():
-            try:  # pyarrow refuses whatever it would have to round
-                return self._leaf(pa.array(values, kind))
-            except (pa.ArrowException, OverflowError):
-                pass
+        with suppress(pa.ArrowException, OverflowError):
+            if (array := _in_bulk(values, kind)) is not None:
+                return self._leaf(array)
         store = storer(self._stored, self._node, self._encoder.cut)
         return self._built([None if value is None else store(value) for value in values], kind)
 
@@ -150,3 +151,15 @@ class _Column:
         assert isinstance(self._node.type, String)
         values = list(dict.fromkeys(self._node.type.allowed or ()))
         return {value: code for code, value in enumerate(values)}, pa.array(values, pa.string())
+
+
+def _in_bulk(values: list[Json], kind: pa.DataType) -> pa.Array | None:
+    """The common types, converted by pyarrow. It raises where it would have to round or cut."""
+    if pa.types.is_integer(kind) or kind == pa.float64():
+        return pa.array(values, kind)
+    if kind == pa.timestamp("ms", "UTC"):
+        texts = list(filter(None, values))
+        # In the first and last year, an offset may move an instant out of range.
+        if texts and min(texts) >= "0002" and max(texts) < "9999":
+            return pa.array(values, pa.string()).cast(kind)
+    return None

@@ -68,7 +68,7 @@ class AvroEncoder:
 
     def _scalar(self, type_: Json, node: Node) -> Convert:
         if (stored := stored_by(type_, node)) is None:
-            return guarded(_whole_text, node) if type_["type"] == "string" else lambda value: value
+            return guarded(_text, node) if type_["type"] == "string" else lambda value: value
         store = storer(stored, node, self.cut)
         if stored.kind == "uuid" and type_["type"] == "string":
             return lambda text: str(UUID(bytes=store(text)))
@@ -77,6 +77,8 @@ class AvroEncoder:
         return store
 
 
-def _whole_text(text: str) -> str:
-    """A Python string may hold half of a surrogate pair, which UTF-8 has no bytes for."""
-    return text if text.isascii() else text.encode().decode()
+def _text(value: object) -> str:
+    """From Python, the engine also passes an Enum, and half of a surrogate pair."""
+    if not isinstance(value, str):
+        raise ValueError("is not a string")
+    return value if value.isascii() else value.encode().decode()

@@ -9,7 +9,7 @@ from typing import IO, NamedTuple, NoReturn
 
 from xdmconv.ir.errors import LimitError, SourceError
 from xdmconv.records.streams import Transcoded
-from xdmconv.text.decoding import marked_encoding
+from xdmconv.text.decoding import decode, marked_encoding
 from xdmconv.text.json_reading import read_json
 
 _CHUNK_BYTES = 2**16
@@ -26,8 +26,10 @@ class Texts(NamedTuple):
     texts: list[bytes]
 
 
-def record_texts(stream: IO[bytes], head: bytes, name: str) -> Iterator[Texts]:
-    """`head` is the start of the stream, which is still to be read."""
+def record_texts(
+    stream: IO[bytes], head: bytes, name: str, fallback: str | None
+) -> Iterator[Texts]:
+    """`head` is the start of the stream. `fallback` is the encoding of one that is not Unicode."""
     encoding = marked_encoding(head) or "utf-8"
     start = head.decode(encoding, "replace").lstrip(" \t\r\n\ufeff")
     if not encoding.startswith("utf-8"):
@@ -36,6 +38,9 @@ def record_texts(stream: IO[bytes], head: bytes, name: str) -> Iterator[Texts]:
         if _is_lines(start.partition("\n")[0].rstrip(), name):
             yield from _lines(stream)
         else:
+            # In Shift JIS and the like, a byte of a character may look like a backslash.
+            if fallback and encoding == "utf-8" and "\ufffd" in start[:-1]:
+                encoding, stream = fallback, io.BufferedReader(Transcoded(stream, fallback))
             yield from _grouped(_Document(stream, name).records())
     except UnicodeError:
         remedy = "Check that the file is complete, or save it as UTF-8."
@@ -158,7 +163,8 @@ class _Document:
     def _fail(self) -> NoReturn:
         cause, remedy, line = "invalid JSON", "Correct the JSON there.", self._line
         try:
-            read_json(self._context + self._text[self._mark :].lstrip("\ufeff"), self._name)
+            rest = self._text[self._mark :].encode(errors="surrogateescape")
+            read_json(self._context + decode(rest, self._name), self._name)
         except LimitError:
             cause, remedy = "a record nests too deeply", "Remove the record."
         except SourceError as error:

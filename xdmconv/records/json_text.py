@@ -2,6 +2,7 @@
 
 import json
 import math
+import numbers
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, time
@@ -17,7 +18,8 @@ from xdmconv.text.decoding import decode
 from xdmconv.text.json_reading import read_json
 
 _EXCERPT = 60
-# Each pattern starts with a rare character, which makes its search fast.
+_MANY_DIGITS = re.compile(rb"[\d.]{16}")
+# Each of these starts with a rare character, which makes its search fast.
 _ESCAPED_COLON = re.compile(rb"\\u003[aA]")
 # The two ways in which orjson writes a float of 2**53 or more. Older versions have no plus sign.
 _LONG_FLOAT = re.compile(rb"\.0(?<=\d{16}\.0)")
@@ -35,7 +37,7 @@ def parse_records(
     texts: Sequence[bytes], *, decimals: bool = False, encoding: str | None = None
 ) -> list[Json]:
     """The value of each text, or `Unparsed`. With `decimals`, no fraction loses a digit."""
-    if decimals:
+    if decimals and any(map(_MANY_DIGITS.search, texts)):
         return [parse_exactly(text, True, encoding) for text in texts]
     return _parse_quickly(texts) or [
         quick[0] if (quick := _parse_quickly([text])) else parse_exactly(text, False, encoding)
@@ -90,11 +92,15 @@ def json_form(value: object, otherwise: Callable[[object], Json]) -> Json:
     """A Python value as JSON values and Decimals. `otherwise` converts what has no such form."""
     match value:
         case str():
-            return value if value.isascii() or _is_unicode(value) else otherwise(value)
-        case float() | Decimal():
-            return value if math.isfinite(value) else otherwise(value)
-        case int() | None:
+            return str.__str__(value) if _is_unicode(value) else otherwise(value)
+        case bool() | None:
             return value
+        case numbers.Integral():
+            return int(value)
+        case Decimal():
+            return value if value.is_finite() else otherwise(value)
+        case numbers.Real():
+            return float(value) if math.isfinite(value) else otherwise(value)
         case dict() if all(isinstance(key, str) and _is_unicode(key) for key in value):
             return {key: json_form(item, otherwise) for key, item in value.items()}
         case list() | tuple():

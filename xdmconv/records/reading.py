@@ -137,7 +137,7 @@ class Reader:
             yield from read_avro(stream, name, self._namings)
         else:
             _expect_text(head, name)
-            for lines, texts in record_texts(stream, head, name):
+            for lines, texts in record_texts(stream, head, name, self._encoding):
                 yield Chunk(name, "line", lines, self._parse(texts))
 
     def _count(self, size: int) -> None:

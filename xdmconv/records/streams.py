@@ -26,7 +26,7 @@ class Prefixed(io.RawIOBase):
 
 
 class Transcoded(io.RawIOBase):
-    """UTF-16 or UTF-32, read as UTF-8."""
+    """Text in another encoding, read as UTF-8."""
 
     def __init__(self, stream: IO[bytes], encoding: str) -> None:
         self._text = io.TextIOWrapper(stream, encoding, newline="")

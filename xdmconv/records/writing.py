@@ -16,7 +16,7 @@ Writer: TypeAlias = Callable[[IO[bytes], Schema, Pipeline, Iterable[Chunk]], Non
 
 
 def writer_for(path: str) -> Writer:
-    """By the extension. "-", which is standard output, takes JSON Lines."""
+    """By the extension."""
     name = path.lower()
     if name.endswith(".parquet"):
         from xdmconv.records.parquet_files import write_parquet
@@ -26,7 +26,7 @@ def writer_for(path: str) -> Writer:
         from xdmconv.records.avro_files import write_avro
 
         return write_avro
-    if name == "-" or name.endswith((".jsonl", ".ndjson")):
+    if name.endswith((".jsonl", ".ndjson")):
         return _write_lines
     if name.endswith((".jsonl.gz", ".ndjson.gz")):
         return _write_zipped_lines
