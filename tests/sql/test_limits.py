@@ -48,7 +48,10 @@ def test_colliding_names_are_distinct_stable_and_reported(dialect):
     long = "p" * 300
     properties = {
         long: group(one=STRING, two=STRING),
-        **{"poiID": STRING, "POIID": STRING, "a": group(b=STRING), "a_b": STRING},
+        "poiID": STRING,
+        "POIID": STRING,
+        "a": group(b=STRING),
+        "a_b": STRING,
     }
     schema = schema_of(properties)
     names = column_names(schema, dialect)
@@ -161,3 +164,10 @@ def test_a_bigquery_statement_sheds_prose_to_fit():
     assert len(output.content) < 1_000_000
     assert kinds_at(output.losses, "f0") == {"dropped"}
     assert differences(schema, parsed(output.content))["f0"].keys() == {"description"}
+
+
+def test_duckdb_is_spared_comments_that_would_take_it_minutes():
+    schema = schema_of(many(500, {**INTEGER, "minimum": 0, "description": "Counted."}))
+    ddl = emitted(schema, "duckdb").content
+    assert "COMMENT ON" not in ddl
+    assert differences(schema, parsed(ddl)) == {}

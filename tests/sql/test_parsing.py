@@ -109,6 +109,14 @@ def test_what_xdm_cannot_say_is_dropped_and_constrains_nothing(dialect, sql):
     assert (facts.keys(), kinds) == ({"type"}, {"dropped"})
 
 
+@pytest.mark.parametrize("dialect", ["postgres", "duckdb", "snowflake"])
+@pytest.mark.parametrize("name", ["date", "list", "glob", "describe", "xor"])
+def test_a_column_that_sqlglot_takes_for_a_keyword(dialect, name):
+    ddl = f"CREATE TABLE t ({name} STRUCT(n int) CHECK ({name}['n'] > 0 AND ({name}['n'] < 9)))"
+    schema = parsed(ddl, dialect)
+    assert (facts_of(schema)[f"{name}.n"]["exclusiveMaximum"], schema.losses) == (9, ())
+
+
 def test_the_readable_half_of_a_check_is_kept():
     schema = parsed("CREATE TABLE t (c int CHECK (c > 0 AND c <> 5))", "postgres")
     assert facts_of(schema)["c"]["exclusiveMinimum"] == 0

@@ -33,8 +33,8 @@ def test_values_are_stored_and_lengths_are_enforced(spark):
     create(spark, xdmconv.load(ALL_TYPES))
     spark.sql(
         "INSERT INTO t (text, floor, bytesSent, birthDate, seenAt, position, scores) VALUES "
-        "('é😀', -32768, 9007199254740992, DATE '1990-04-23', TIMESTAMP '2024-02-29T23:30:00-06:00',"
-        " named_struct('latitude', 90, 'longitude', -180), map('a', 100))"
+        "('é😀', -32768, 9007199254740992, DATE '1990-04-23', "
+        "TIMESTAMP '2024-02-29T23:30:00-06:00', struct(90, -180), map('a', 100))"
     )
     row = spark.sql("SELECT *, string(seenAt) AS utc FROM t").first()
     assert (row.text, row.floor, row.bytesSent) == ("é😀", -32768, 2**53)
@@ -68,7 +68,9 @@ def test_show_create_table_is_read(spark):
     schemas = [xdmconv.load(ALL_TYPES), xdmconv.load(LOYALTY), *xdmconv.load_all(SQL_FIXTURES)]
     for schema in [*schemas, *map(random_schema, range(15))]:
         plain = parsed(create(spark, schema, annotations=False).content)
-        assert differences(plain, parsed(spark.sql("SHOW CREATE TABLE t").first()[0])) == {}
+        shown = parsed(spark.sql("SHOW CREATE TABLE t").first()[0])
+        for path, change in differences(plain, shown).items():
+            assert "." in path and list(change) == ["description"]  # Spark omits those of structs
 
 
 def test_the_ten_largest_library_schemas_and_a_sample(spark, library_schemas):
@@ -108,5 +110,5 @@ def test_databricks_conditions_are_true_only_for_valid_rows(spark):
     }
     for column, verdicts in rows.items():
         for value, is_valid in verdicts.items():
-            spark.sql(f"INSERT OVERWRITE t ({column}) VALUES ({value})")
+            spark.sql(f"INSERT OVERWRITE t ({column}) SELECT {value}")
             assert all(spark.table("t").selectExpr(*conditions).first()) == is_valid, value

@@ -115,7 +115,7 @@ class Postgres(_Database):
 
 class MariaDB(_Database):
     dialect, marker, quote = "mysql", "%s", "`"
-    # Null, out of range, truncated, wrong date, wrong value, too long, duplicate, CHECK, no default.
+    # Null, out of range, truncated, bad date, bad value, too long, duplicate, CHECK, no default.
     _REFUSALS = (1048, 1264, 1265, 1292, 1366, 1406, 1062, 4025, 1364)
 
     def __init__(self, socket):

@@ -53,6 +53,8 @@ class Comments(NamedTuple):
     max_table: int | None = None
     unwritable: str = r"\x00"
     """The inside of a regex set."""
+    rebind_checks: bool = False
+    """Whether each COMMENT ON makes the database analyse all the table's CHECKs again."""
 
 
 class Lexis(NamedTuple):

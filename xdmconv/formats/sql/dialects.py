@@ -107,7 +107,7 @@ DUCKDB: Final = Dialect(
         subscripts=True,
         json_kinds=("ARRAY", "OBJECT"),
     ),
-    comments=Comments(),
+    comments=Comments(rebind_checks=True),
     defaults=_words("json array"),
 )
 
@@ -220,7 +220,7 @@ DATABRICKS: Final = SPARK._replace(
 )
 
 _SNOWFLAKE_KEYWORDS = _words(
-    """account all alter and any as asof between by case cast check column connect connection
+    """account all alter and any array as asof between by case cast check column connect connection
     constraint create cross current database delete distinct drop else exists false following for
     from full grant group gscluster having ilike in increment inner insert intersect into is issue
     join lateral left like match_condition minus natural not null of on or order organization

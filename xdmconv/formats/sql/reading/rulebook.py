@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from sqlglot import exp
+from sqlglot import ErrorLevel, exp
 
 from xdmconv.formats.sql.annotations import Steps
 from xdmconv.formats.sql.reading.conditions import Rule, UnreadableError, conjuncts, rules_of
 from xdmconv.formats.sql.reading.definitions import Constraint, Table
+from xdmconv.formats.sql.reading.script import Script
 from xdmconv.formats.sql.reading.values import parse_expression
 from xdmconv.ir.restore import Restorer
 
@@ -22,8 +23,9 @@ def quoted_sql(text: str) -> str:
 class Rulebook:
     """A path starts with a column's exact name; the names of struct fields in it are folded."""
 
-    def __init__(self, table: Table, dialect: str, restorer: Restorer) -> None:
-        self.table, self.dialect, self.restorer = table, dialect, restorer
+    def __init__(self, table: Table, script: Script, restorer: Restorer) -> None:
+        self.table, self.script, self.restorer = table, script, restorer
+        self.dialect = script.dialect.name
         self._waiting: dict[Steps, list[tuple[Rule, exp.Expr]]] = defaultdict(list)
         self._unread: list[tuple[str | None, str]] = []
         self.add(table.constraints)
@@ -33,13 +35,18 @@ class Rulebook:
     def add(self, constraints: Iterable[Constraint], domain_at: Steps | None = None) -> None:
         """In the CHECK of a domain, VALUE stands for the path where the domain is used."""
         for kind, _, text, columns in constraints:
-            tree = parse_expression(text, self.dialect) if kind == "check" else None
+            tree = self._parsed(text) if kind == "check" else None
             if tree is not None:
                 for condition in conjuncts(tree):
                     self._add_condition(condition, domain_at)
             elif kind != "key":
                 shown = f"CHECK ({text})" if kind == "check" else text
                 self._unread.append((columns[0] if columns else None, shown))
+
+    def _parsed(self, text: str) -> exp.Expr | None:
+        return parse_expression(
+            self.script.with_columns_quoted(text, self.table.find), self.dialect
+        )
 
     def _add_condition(self, condition: exp.Expr, domain_at: Steps | None) -> None:
         try:
@@ -70,7 +77,11 @@ class Rulebook:
         ):
             return
         column = str(at[0]) if at else names.pop() if len(names) == 1 else None
-        self._unread.append((column, f"CHECK ({condition.sql(self.dialect, comments=False)})"))
+        shown = condition.copy()
+        for name in shown.find_all(exp.Identifier):
+            name.set("quoted", not name.name.isidentifier())
+        text = shown.sql(self.dialect, comments=False, unsupported_level=ErrorLevel.IGNORE)
+        self._unread.append((column, f"CHECK ({text})"))
 
     def take(self, path: Steps, keys: Iterable[str] | None = None) -> list[tuple[Rule, exp.Expr]]:
         """The rules for a path, or those of them with these keys, each with its condition."""

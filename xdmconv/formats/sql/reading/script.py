@@ -6,7 +6,7 @@ pass over, and its comments must keep their places. sqlglot still decodes string
 
 import re
 from bisect import bisect_right
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -65,6 +65,7 @@ def _patterns(lexis: Lexis) -> _Patterns:
     return _Patterns(re.compile(token, re.DOTALL), re.compile(rest, re.DOTALL))
 
 
+_NEVER_COLUMNS = frozenset({"NOT", "NULL", "TRUE", "FALSE", "ARRAY"})
 _DATA = frozenset({"INSERT", "COPY"})
 _MAY_NAME_STATEMENTS = frozenset({"GRANT", "REVOKE", "SHOW", "EXPLAIN", "DENY"})
 
@@ -101,6 +102,21 @@ class Script:
             return "".join(part.text for part in parts).encode().decode()
         except (TokenError, ValueError):
             raise self.error(token.start, "this string has an invalid escape") from None
+
+    def with_columns_quoted(self, condition: str, is_column: Callable[[str], object]) -> str:
+        """Databases print a column such as `list` or `glob` bare, and sqlglot sees a keyword."""
+        previous, mark = "(", self.dialect.lexis.name_quotes[0]
+
+        def quoted(found: re.Match[str]) -> str:
+            nonlocal previous
+            word, is_operand = found["word"], previous in ("(", "AND", "OR", "NOT")
+            previous = found.group().strip().upper()
+            if not (word and is_operand and is_column(word)) or previous in _NEVER_COLUMNS:
+                return found.group()
+            is_call = condition[found.end() : found.end() + 1] == "("
+            return found.group() if is_call else f" {mark}{word}{mark}"
+
+        return self._patterns.token.sub(quoted, condition)
 
     def statements(self, position: int = 0, end: int | None = None) -> Iterator[Statement]:
         end = len(self.text) if end is None else end

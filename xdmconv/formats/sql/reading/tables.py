@@ -48,7 +48,7 @@ class TableReader:
         self.notes = Notes(script)
         self.facts = self.notes.read(table.notes).facts
         self.restorer.check_version(self.facts)
-        self.rules = Rulebook(table, self.dialect.name, self.restorer)
+        self.rules = Rulebook(table, script, self.restorer)
         self.types = FieldTypes(self.dialect, self.rules, self.restorer, self._struct_fields)
         self.key = self._key_columns()
         self.paths: dict[str, Names] = {}

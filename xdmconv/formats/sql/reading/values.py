@@ -3,7 +3,6 @@
 import csv
 import logging
 import math
-import re
 from functools import lru_cache
 
 import sqlglot
@@ -15,8 +14,6 @@ from xdmconv.ir.types import Array, Boolean, Date, DateTime, Integer, Json, Numb
 from xdmconv.text.json_reading import read_json
 
 _TRUTHS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
-# DuckDB prints date['a'] for a field of the column "date", and sqlglot would take it for a type.
-_SUBSCRIPTED = r"""'[^']*'|"[^"]*"|\b(?!(?i:ARRAY)\[)(\w+)(?=\[')"""
 
 
 class NotConstantError(Exception):
@@ -26,8 +23,6 @@ class NotConstantError(Exception):
 @lru_cache(maxsize=2**10)
 def parse_expression(text: str, dialect: str) -> exp.Expr | None:
     """None for text that sqlglot cannot read. The tree is shared, so do not change it."""
-    if dialect == "duckdb":
-        text = re.sub(_SUBSCRIPTED, lambda found: f'"{found[1]}"' if found[1] else found[0], text)
     logger = logging.getLogger("sqlglot")
     was_disabled, logger.disabled = logger.disabled, True
     try:

@@ -15,6 +15,8 @@ _EXPENDABLE: Final[Sequence[Mapping[str, Json]]] = (
     {"description": None},
     {"title": None, "examples": (), "standard_name": None},
 )
+# Comments times CHECKs times fields, at which DuckDB needs some seconds to run the script.
+_SECONDS_OF_REBINDING: Final = 50_000_000
 
 
 def fitted_table(schema: Schema, name: Sequence[str], settings: Settings) -> Table:
@@ -22,8 +24,21 @@ def fitted_table(schema: Schema, name: Sequence[str], settings: Settings) -> Tab
     while settings.dialect.innodb and table.definition_bytes > innodb.DEFINITION_BYTES:
         settings = settings._replace(room=settings.room * 0.8)
         table = Table(schema, name, settings)
+    if settings.annotations and _comments_are_slow(table):
+        uncommented = settings.dialect._replace(comments=None)
+        table = Table(schema, name, settings._replace(dialect=uncommented))
     limit = settings.dialect.max_statement
     return table if limit is None or len(table.sql) <= limit else _shortened(table, limit)
+
+
+def _comments_are_slow(table: Table) -> bool:
+    comments = table.dialect.comments
+    if comments is None or not comments.rebind_checks:
+        return False
+    work = (
+        len(table.members.comments) * table.sql.count("CHECK (") * table.schema.root.extent.fields
+    )
+    return work > _SECONDS_OF_REBINDING
 
 
 def _shortened(table: Table, limit: int) -> Table:

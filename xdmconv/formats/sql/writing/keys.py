@@ -1,6 +1,6 @@
 """The primary key of a table: finding its fields, and making them fit for a key."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from xdmconv.formats.sql.column_types import read_spelling, spell_type
@@ -20,7 +20,7 @@ def with_requested_key(schema: Schema, requested: Sequence[str]) -> Schema:
     """Each entry is a dotted path, `/a/b` as a descriptor has it, or a list with commas."""
     if not requested:
         return schema
-    known = _column_paths(schema.root, ())
+    known = {".".join(path): path for path in _scalar_paths(schema.root, ())}
     entries = [
         part.strip()
         for text in requested
@@ -43,15 +43,12 @@ def _is_scalar(member: Field | None) -> bool:
     return member is not None and not isinstance(member.type, (Object, Array, Map, Ref, Opaque))
 
 
-def _column_paths(parent: Object, path: Names) -> dict[str, Names]:
-    found: dict[str, Names] = {}
+def _scalar_paths(parent: Object, path: Names) -> Iterator[Names]:
     for member in parent.fields:
-        names = (*path, member.name)
         if isinstance(member.type, Object):
-            found = _column_paths(member.type, names) | found
+            yield from _scalar_paths(member.type, (*path, member.name))
         elif _is_scalar(member):
-            found[".".join(names)] = names
-    return found
+            yield (*path, member.name)
 
 
 def native_key(schema: Schema, dialect: Dialect) -> tuple[Names, ...]:

@@ -83,9 +83,8 @@ class Shapes:
         elif nesting.max_depth and site.depth + _levels_needed(type_, nesting) > nesting.max_depth:
             shape = self._json(type_, site, f"past {self.dialect.title}'s deepest nesting")
         elif isinstance(type_, Object):
-            members = self.members_of(type_, site)
-            shape = Shape(nesting.struct[0], type_facts(type_, "object"), members=members)
-            shape.closing = nesting.struct[1]
+            shape = Shape(nesting.struct[0], type_facts(type_, "object"), {"closed"})
+            shape.members, shape.closing = self.members_of(type_, site), nesting.struct[1]
         else:
             shape = self._container(type_, site, nesting)
         self.types[site.path] = shape.opening + (f"...{shape.closing}" if shape.members else "")
