@@ -112,7 +112,7 @@ def test_what_xdm_cannot_say_is_dropped_and_constrains_nothing(dialect, sql):
 @pytest.mark.parametrize("dialect", ["postgres", "duckdb", "snowflake"])
 @pytest.mark.parametrize("name", ["date", "list", "glob", "describe", "xor"])
 def test_a_column_that_sqlglot_takes_for_a_keyword(dialect, name):
-    ddl = f"CREATE TABLE t ({name} STRUCT(n int) CHECK ({name}['n'] > 0 AND ({name}['n'] < 9)))"
+    ddl = f"CREATE TABLE t ({name} STRUCT(n double) CHECK ({name}['n'] > 0 AND ({name}['n'] < 9)))"
     schema = parsed(ddl, dialect)
     assert (facts_of(schema)[f"{name}.n"]["exclusiveMaximum"], schema.losses) == (9, ())
 

@@ -48,6 +48,7 @@ def test_only_declared_bounds_come_back(dialect, width):
             {"exclusiveMinimum": -edge - 1},
         ),
     ]
+    choices.append({"minimum": -edge, "maximum": edge - 1, "exclusiveMinimum": 0})
     nodes = [{**INTEGER, "meta:xdmType": width, **bounds} for bounds in choices]
     schema = schema_of({f"n{index}": node for index, node in enumerate(nodes)})
     assert differences(schema, parsed(emitted(schema, dialect).content)) == {}

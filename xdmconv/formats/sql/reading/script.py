@@ -109,12 +109,17 @@ class Script:
 
         def quoted(found: re.Match[str]) -> str:
             nonlocal previous
-            word, is_operand = found["word"], previous in ("(", "AND", "OR", "NOT")
-            previous = found.group().strip().upper()
-            if not (word and is_operand and is_column(word)) or previous in _NEVER_COLUMNS:
+            name, word = found["name"], found["word"]
+            is_operand = previous in ("(", "AND", "OR", "NOT")
+            previous, following = (
+                found.group().strip().upper(),
+                condition[found.end() : found.end() + 1],
+            )
+            if word and is_operand and following != "(" and previous not in _NEVER_COLUMNS:
+                name = f"{mark}{word}{mark}" if is_column(word) else None
+            if name is None:
                 return found.group()
-            is_call = condition[found.end() : found.end() + 1] == "("
-            return found.group() if is_call else f" {mark}{word}{mark}"
+            return f" ({name})" if following == "[" else f" {name}"  # or list['a'] is a list
 
         return self._patterns.token.sub(quoted, condition)
 

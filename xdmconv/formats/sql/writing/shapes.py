@@ -7,24 +7,20 @@ from typing import NamedTuple, TypeAlias
 from sqlglot import exp
 
 from xdmconv.formats.sql.annotations import spell_facts
-from xdmconv.formats.sql.column_types import implied_facts, integer_width, read_spelling, spell_type
-from xdmconv.formats.sql.dialect import Dialect, Nesting
+from xdmconv.formats.sql.dialect import Nesting
 from xdmconv.formats.sql.writing.checks import Conditions
 from xdmconv.formats.sql.writing.json_notes import JsonNotes, Notes, element_step
 from xdmconv.formats.sql.writing.layout import Layout, Names
+from xdmconv.formats.sql.writing.scalars import scalar_of
 from xdmconv.formats.sql.writing.syntax import call
 from xdmconv.ir.facts import Facts, type_facts
 from xdmconv.ir.ledger import Ledger
 from xdmconv.ir.types import (
-    RANGES,
     Array,
-    DateTime,
-    Integer,
     Map,
     Object,
     Opaque,
     Ref,
-    String,
     Type,
     element_of,
     type_name,
@@ -63,7 +59,7 @@ class Shapes:
     def __init__(
         self, layout: Layout, ledger: Ledger, members_of: Callable[[Object, Site], list[list[Line]]]
     ) -> None:
-        self.dialect: Dialect = layout.dialect
+        self.dialect = layout.dialect
         self.layout, self.ledger, self.members_of = layout, ledger, members_of
         self.json_notes = JsonNotes()
         self.types: dict[str, str] = {}
@@ -146,81 +142,18 @@ class Shapes:
         return lambda: call(checking.functions["values"], subject())
 
     def _scalar(self, type_: Type, site: Site) -> Shape:
-        dialect, name = self.dialect, type_name(type_)
-        spelling = spell_type(dialect, type_)
-        native = read_spelling(dialect, spelling)
-        is_guarded = dialect.checking is not None and name in dialect.checking.guarded
-        is_stand_in = native.origin is not None and spelling in dialect.types.values()
-        is_stand_in &= native.origin != type_.origin
-        facts = type_facts(
-            type_, None if is_stand_in else name if is_guarded else type_name(native)
+        is_checked = bool(self.dialect.checking and site.subject)
+        spelling, facts, repeated = scalar_of(
+            type_, site.path, is_checked, self.dialect, self.ledger
         )
-        if not is_stand_in:
-            _remove_said(facts, native)
-        shape = Shape(spelling, facts)
-        repeated: Facts = {}
-        if isinstance(type_, Integer):
-            repeated = self._integer(type_, native, is_stand_in, shape, site)
-        elif isinstance(type_, String) and isinstance(native, String):
-            if native.max_length and implied_facts(dialect, type_) == {
-                "maxLength": native.max_length
-            }:
-                shape.facts = {"type": name, **facts}
-                repeated = {"maxLength": type_.max_length} if type_.max_length else {}
-        elif isinstance(type_, DateTime) and is_stand_in:
-            self.ledger.report(site.path, "unenforced", f"{spelling} has no time zone: store UTC")
-        if shape.facts or is_guarded:
-            add = Conditions.of_each_element if site.is_element else lambda c: c.of_scalar(name)
-            self._check(shape, site, add)
+        shape, name = Shape(spelling, facts), type_name(type_)
+        if site.is_element:
+            self._check(shape, site, Conditions.of_each_element)
+        elif facts or (self.dialect.checking and name in self.dialect.checking.guarded):
+            self._check(shape, site, lambda conditions: conditions.of_scalar(name))
         shape.facts |= repeated
         shape.enforced |= repeated.keys()
         return shape
-
-    def _integer(
-        self, type_: Integer, native: Type, is_stand_in: bool, shape: Shape, site: Site
-    ) -> Facts:
-        """Put the bounds to check in the shape's facts. Gives those that the annotation repeats."""
-        assert isinstance(native, Integer)
-        self.ledger.report_storage(site.path, type_)
-        edges, facts = implied_facts(self.dialect, type_), shape.facts
-        floor, ceiling = RANGES[type_.storage]
-        is_wider = is_stand_in or native.width != type_.storage
-        if not (self.dialect.checking and site.subject):
-            if is_wider:
-                message = f"stored as {shape.opening}, which holds more than a {type_.width}"
-                self.ledger.report(site.path, "widened", message)
-            return {}
-        if type_.width in ("byte", "short") and not is_wider and edges.items() <= facts.items():
-            del facts["minimum"], facts["maximum"]
-        outside = [key for key in _BOUNDS if not floor <= facts.get(key, 0) <= ceiling]
-        repeated = {key: facts.pop(key) for key in outside}
-        declared = dict(facts)
-        is_open = bool(repeated) or None in type_.declared_range
-        for (key, edge), checked in zip(edges.items(), type_.range, strict=True):
-            if is_wider and checked == edge and key not in facts:
-                facts[key], is_open = edge, True
-        facts.pop("type", None)
-        inferred = integer_width(self.dialect, native, *type_.range)
-        is_plain_int = type_.width == "int" and not is_wider
-        if is_stand_in or inferred != type_.width or (is_open and not is_plain_int):
-            shape.facts = {"type": type_.width, **facts}
-            edges = dict(zip(edges, RANGES[type_.width], strict=True))
-            repeated |= {key: edge for key, edge in edges.items() if declared.get(key) == edge}
-        return repeated
-
-
-_BOUNDS = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum")
-
-
-def _remove_said(facts: Facts, native: Type) -> None:
-    """Take out what the column's type says by itself, such as VARCHAR's length."""
-    if native.origin:
-        facts.pop("origin", None)
-    elif not (isinstance(native, String) and native.max_length):
-        return
-    for key, value in type_facts(native).items():
-        if key != "type" and facts.get(key) == value:
-            del facts[key]
 
 
 def _is_wrapped(type_: Array | Map, nesting: Nesting) -> bool:

@@ -1,0 +1,93 @@
+"""A scalar's column type, and which of its facts that type leaves to CHECKs and annotations."""
+
+from typing import Final, NamedTuple
+
+from xdmconv.formats.sql.column_types import (
+    implied_facts,
+    integer_width,
+    read_spelling,
+    spell_type,
+)
+from xdmconv.formats.sql.dialect import Dialect
+from xdmconv.ir.facts import Facts, type_facts
+from xdmconv.ir.ledger import Ledger
+from xdmconv.ir.types import RANGES, DateTime, Integer, String, Type, type_name
+
+_BOUNDS: Final[tuple[str, ...]] = ("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum")
+
+
+class Scalar(NamedTuple):
+    spelling: str
+    facts: Facts
+    """To check where that can be done, and otherwise to annotate."""
+    repeated: Facts
+    """Enforced, but annotated all the same: from the SQL alone they would not read as declared."""
+
+
+def scalar_of(type_: Type, path: str, is_checked: bool, dialect: Dialect, ledger: Ledger) -> Scalar:
+    name, spelling = type_name(type_), spell_type(dialect, type_)
+    native = read_spelling(dialect, spelling)
+    # Such as DATETIME(6) or NUMBER(3, 0): the best there is, but it reads as something else.
+    is_stand_in = native.origin not in (None, type_.origin) and spelling in dialect.types.values()
+    if is_stand_in:
+        facts = type_facts(type_)
+    else:
+        is_guarded = dialect.checking is not None and name in dialect.checking.guarded
+        facts = _unsaid(type_facts(type_, name if is_guarded else type_name(native)), native)
+    scalar = Scalar(spelling, facts, {})
+    if isinstance(type_, Integer) and isinstance(native, Integer):
+        ledger.report_storage(path, type_)
+        is_wider = is_stand_in or native.width != type_.storage
+        if is_checked:
+            return _checked_integer(scalar, type_, native, is_wider, dialect)
+        if is_wider:
+            message = f"stored as {spelling}, which holds more than XDM's {type_.width}"
+            ledger.report(path, "widened", message)
+    elif isinstance(type_, String) and isinstance(native, String) and native.max_length:
+        if native.max_length == implied_facts(dialect, type_).get("maxLength"):
+            declared = {"maxLength": type_.max_length} if type_.max_length else {}
+            return Scalar(spelling, {"type": name, **facts}, declared)
+    elif isinstance(type_, DateTime) and is_stand_in:
+        ledger.report(path, "unenforced", f"{spelling} has no time zone: store UTC")
+    return scalar
+
+
+def _unsaid(facts: Facts, native: Type) -> Facts:
+    """Without what the column's type says by itself, such as VARCHAR's length."""
+    if not (native.origin or (isinstance(native, String) and native.max_length)):
+        return facts
+    said = type_facts(native)
+    if native.origin:
+        facts.pop("origin", None)
+    return {key: value for key, value in facts.items() if key == "type" or said.get(key) != value}
+
+
+def _checked_integer(
+    scalar: Scalar, type_: Integer, native: Integer, is_wider: bool, dialect: Dialect
+) -> Scalar:
+    """The CHECK gives the valid range, of which only the declared bounds may come back."""
+    floor, ceiling = RANGES[type_.storage]
+    edges = implied_facts(dialect, type_)
+    declared = {key: scalar.facts[key] for key in _BOUNDS if key in scalar.facts}
+    if declared == edges and not is_wider and type_.width in ("byte", "short"):
+        declared = {}  # the parser gives a bare TINYINT or SMALLINT these very bounds
+    checked = {key: bound for key, bound in declared.items() if floor <= bound <= ceiling}
+    repeated = {key: bound for key, bound in declared.items() if key not in checked}
+    implied = {
+        key: edge
+        for (key, edge), valid in zip(edges.items(), type_.range, strict=True)
+        if is_wider and valid == edge and key not in checked
+    }
+    others = {key: value for key, value in scalar.facts.items() if key not in (*_BOUNDS, "type")}
+    facts = checked | implied | others
+    is_open = bool(repeated or implied) or None in type_.declared_range
+    is_evident = (
+        integer_width(dialect, native, *type_.range) == type_.width
+        and not (is_wider and native.origin)
+        and (not is_open or (type_.width == "int" and not is_wider))
+    )
+    if is_evident:
+        return Scalar(scalar.spelling, facts, repeated)
+    limits = implied_facts(dialect, Integer(width=type_.width))
+    repeated |= {key: limit for key, limit in limits.items() if checked.get(key) == limit}
+    return Scalar(scalar.spelling, {"type": type_.width, **facts}, repeated)
