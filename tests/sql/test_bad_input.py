@@ -23,6 +23,13 @@ def test_files_as_people_save_them(tmp_path, encoding, newline):
     assert facts_of(schema) == {"größe": {"type": "string", "default": "a\nb"}}
 
 
+@pytest.mark.parametrize("name", ["pg_dump.sql", "mariadb-dump.sql"])
+def test_spaces_around_each_line(name):
+    text = (SQL_FIXTURES / name).read_text("utf-8")
+    padded = parsed(text.replace("\n", " \n "), table="orders")
+    assert differences(parsed(text, table="orders"), padded) == {}
+
+
 def test_standard_input_is_recognised(cli):
     assert '"größe"' in cli("convert", "-", "--to", "xdm", stdin=DDL.encode()).out
 
@@ -61,6 +68,7 @@ def test_without_an_evident_dialect_one_is_asked_for(cli):
         ("CREATE TABEL t (a int)", "expected TABLE"),
         ("CREATE TABLE t (a int); ALTER TABLE t DROP b", "no column 'b'"),
         ('CREATE TABLE t (\n a int -- xdm: {"title": }\n)', "line 2: the annotation is broken"),
+        ("CREATE TABLE t (a int);\nCOPY t FROM stdin;\n1\n", "line 2: this COPY's data never ends"),
         (b"PGDMP\x01\x0e\xff", "pg_restore"),
     ],
 )

@@ -50,6 +50,12 @@ def test_values_are_stored_and_lengths_are_enforced(spark):
             spark.sql(f"INSERT INTO t ({column}) VALUES ({value})")
 
 
+def test_not_null_would_only_look_real(spark):
+    spark.sql("CREATE TABLE t (a INT NOT NULL, b INT) USING parquet")
+    spark.sql("INSERT INTO t VALUES (NULL, 1)")
+    assert spark.table("t").first().a is None
+
+
 def test_awkward_text_stays_text(spark):
     texts = [*TEXTS, "${system:user.dir}", "\x07\x1a\u2028"]
     properties = {text: {**STRING, "description": text, "title": text} for text in texts}
@@ -66,8 +72,10 @@ def test_awkward_defaults_stay_text(spark):
 
 def test_show_create_table_is_read(spark):
     schemas = [xdmconv.load(ALL_TYPES), xdmconv.load(LOYALTY), *xdmconv.load_all(SQL_FIXTURES)]
-    for schema in [*schemas, *map(random_schema, range(15))]:
-        plain = parsed(create(spark, schema, annotations=False).content)
+    # Spark fails to show a struct whose fields have awkward names, so those go without structs.
+    awkward = [(random_schema(seed), "json") for seed in range(15)]
+    for schema, layout in [*((schema, None) for schema in schemas), *awkward]:
+        plain = parsed(create(spark, schema, layout=layout, annotations=False).content)
         shown = parsed(spark.sql("SHOW CREATE TABLE t").first()[0])
         for path, change in differences(plain, shown).items():
             assert "." in path and list(change) == ["description"]  # Spark omits those of structs

@@ -174,9 +174,13 @@ class Script:
     def _after_data(self, first: Token, end: int) -> int:
         statement = self._patterns.rest_of_statement.match(self.text, first.start, end)
         assert statement is not None
-        if first.key == "COPY" and re.search(r"(?i)\bFROM\s+stdin\b", statement.group()):
-            return self._after(r"\n\\\.(?=\n|\Z)", statement.end(), end)
-        return statement.end()
+        if first.key != "COPY" or not re.search(r"(?i)\bFROM\s+stdin\b", statement.group()):
+            return statement.end()
+        if last := re.compile(r"(?m)^[ \t]*\\\.[ \t]*$").search(self.text, statement.end(), end):
+            return last.end()
+        raise self.error(
+            first.start, "this COPY's data never ends", "Check that the file is whole."
+        )
 
     def _delimited(self, position: int, end: int) -> Generator[Statement, None, int]:
         """What follows MySQL's DELIMITER: routines, whose bodies define no lasting table."""

@@ -76,7 +76,10 @@ class TableReader:
         inline = [each for column in self.table.columns for each in column.constraints]
         keys = [each for each in (*inline, *self.table.constraints) if each.kind == "key"]
         columns = [self.table.find(name) for name in keys[-1].columns] if keys else []
-        return [column.name for column in columns if column] if all(columns) else []
+        if keys and not (columns and all(columns)):
+            self.restorer.report("", "dropped", "the columns of the primary key cannot be found")
+            return []
+        return [column.name for column in columns if column]
 
     def _add_column(self, column: Member, tree: _Tree) -> None:
         annotation = self.notes.read(column.notes)

@@ -100,7 +100,9 @@ def as_value_of(type_: Type, value: Json, is_json: bool = False) -> Json:
         except XdmconvError:
             raise NotConstantError from None
     match type_:
-        case String() if type(value) in (str, int, float):
+        case String() if (
+            type(value) in (str, int, float) and "contentEncoding" not in type_.keywords
+        ):
             return str(value)
         case Integer() | Number() if type(value) in (str, int, float):
             number = _number(value) if isinstance(value, str) else value
