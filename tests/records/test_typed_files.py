@@ -26,6 +26,7 @@ from tests.records.helpers import (
     as_json,
     faults,
     map_of,
+    through,
 )
 from tests.support import schema_of
 
@@ -226,3 +227,29 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(extension, tmp_path):
             xdmconv.validate_records(schema, file)
         except xdmconv.XdmconvError as error:
             assert error.file == str(file)
+
+
+@pytest.mark.parametrize("nullable", [False, True])
+@pytest.mark.parametrize(
+    ("kind", "value"),
+    [
+        (pa.binary_view(), "AAAAAAAAAAAAAAAAAAAAAAAA"),
+        (pa.large_binary(), "AA=="),
+        (pa.binary(36), "A" * 48),
+        (pa.bool8(), True),
+        (pa.uuid(), str(UUID)),
+        (pa.json_(), [1]),
+        (pa.date64(), "2024-02-29"),
+        (pa.decimal256(50, 1), 1.5),
+        (pa.time32("s"), "09:30:00"),
+        (pa.timestamp("s", "Asia/Tokyo"), "2024-02-29T00:00:00Z"),
+        (pa.month_day_nano_interval(), "P1M2DT3S"),
+    ],
+    ids=str,
+)
+def test_a_restored_type_may_be_absent_from_whole_batches(kind, value, nullable, tmp_path):
+    others = dict.fromkeys("abcdefghij", pa.string())
+    schema = xdmconv.load(pa.schema({"o": pa.struct([pa.field("a", kind, nullable)]), **others}))
+    records = [{}] * 1000 + [{"o": {"a": value}}, {}]
+    assert as_json(schema, xdmconv.record_batches(schema, records), tmp_path) == records
+    assert through("parquet", schema, records, tmp_path) == records
