@@ -14,6 +14,7 @@ from xdmconv.formats.sql.column_types import (
     stores,
 )
 from xdmconv.formats.sql.dialect import Dialect
+from xdmconv.formats.sql.reading.conditions import Rule
 from xdmconv.formats.sql.reading.constraining import constrained
 from xdmconv.formats.sql.reading.definitions import EnumOf, ListOf, MapOf, Member, SqlType, StructOf
 from xdmconv.formats.sql.reading.notes import Annotation
@@ -54,6 +55,10 @@ _JSON_KINDS: Final = {
     "opaque": "",
     "ref": "",
 }
+_VALUE_RULES: Final = frozenset(
+    {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf", "const", "enum"}
+    | {"minSize", "maxSize", "pattern", "uniqueItems"}
+)
 
 
 class Spot(NamedTuple):
@@ -127,7 +132,7 @@ class FieldTypes:
         if is_json and wanted in _JSON_KINDS and kinds <= {"json", _JSON_KINDS[wanted]}:
             native, loss = self._outline(wanted, spot, annotation), None
         elif stored.origin and wanted in BLANK_TYPES and str(column) in self.dialect.types.values():
-            native, loss = BLANK_TYPES[type_name(stored)], None
+            native, loss = BLANK_TYPES[type_name(stored)], None  # our stand-in, not a foreign type
         elif isinstance(native, (Opaque, Array)):
             loss = loss or ("opaque", f"{column} holds any JSON, which no XDM type describes")
         if loss:
@@ -171,12 +176,7 @@ class FieldTypes:
                 del facts["pattern"]
                 self.restorer.report_stale(spot.path, "pattern")
         for rule, condition in rules:
-            is_truth = rule.key == "enum" and isinstance(rule.value, list) and bool(rule.value)
-            if (
-                isinstance(native, Integer)
-                and is_truth
-                and all(type(v) is bool for v in rule.value)
-            ):
+            if isinstance(native, Integer) and _lists_truths(rule):
                 native = Boolean()
             narrowed = constrained(native, rule)
             if narrowed is None:
@@ -194,6 +194,7 @@ class FieldTypes:
         return found == [pattern for pattern in respelled if pattern is not None]
 
     def _without_implied(self, native: Type, wanted: str, facts: Facts) -> Type:
+        """Without the limits that the emitter wrote only to enforce the annotated type."""
         basis = BLANK_TYPES[wanted] if isinstance(native, Integer) else native
         changes: Facts = {}
         for key, limit in implied_facts(self.dialect, basis).items():
@@ -233,10 +234,9 @@ class FieldTypes:
         return self.restorer.type(spot.path, outline, annotation.facts, lambda _: True)
 
 
-_VALUE_RULES: Final = frozenset(
-    {"minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf", "const", "enum"}
-    | {"minSize", "maxSize", "pattern", "uniqueItems"}
-)
+def _lists_truths(rule: Rule) -> bool:
+    """Whether it is `x IN (FALSE, TRUE)`, which makes a boolean of an integer column."""
+    return rule.key == "enum" and rule.value == [False, True] and rule.value[0] is False
 
 
 def _unknown(column: ColumnType) -> Reading:
