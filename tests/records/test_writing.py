@@ -175,7 +175,7 @@ def test_a_file_of_several_row_groups_is_read_whole(tmp_path, monkeypatch):
     schema = schema_of({"o": object_of({"e": TEXT | {"enum": ["a", "b"]}})})
     records = [{"o": {"e": "ab"[n % 2]}} for n in range(2500)]
     assert through("parquet", schema, records, tmp_path) == records
-    assert pq.read_metadata(tmp_path / "out.parquet").num_row_groups == 3
+    assert pq.read_metadata(tmp_path / "out.parquet").num_row_groups > 1
     assert pq.read_table(tmp_path / "out.parquet").to_pylist() == records
 
 

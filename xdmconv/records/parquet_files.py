@@ -21,6 +21,7 @@ _ROW_GROUP_BYTES = 24 * 2**20
 # The writer remembers each column of each row group, so a wide schema gets larger groups.
 _BYTES_PER_FIELD = 2**14
 _MOST_BYTES = 48 * 2**20
+_RECORDS_PER_FIELD = 3
 _SLOT_BYTES = 8
 _READ_BUFFER_BYTES = 2**16
 
@@ -56,13 +57,14 @@ def write_parquet(
 ) -> None:
     target = _parquet_schema(schema)
     encoder = ArrowEncoder(schema, target)
-    most_bytes = max(
-        _ROW_GROUP_BYTES, min(_BYTES_PER_FIELD * schema.root.extent.fields, _MOST_BYTES)
-    )
+    fields = schema.root.extent.fields
+    most_bytes = max(_ROW_GROUP_BYTES, min(_BYTES_PER_FIELD * fields, _MOST_BYTES))
+    # Few records stay in the processor's cache, but each batch has a cost for every field.
+    at_once = min(_RECORDS_PER_FIELD * (fields + 10), BATCH_RECORDS)
     batches: list[pa.RecordBatch] = []
     rows = 0
     with pq.ParquetWriter(stream, target) as writer:
-        for batch in pipeline.encode(chunks, encoder):
+        for batch in pipeline.encode(chunks, encoder, at_once):
             batches.append(batch)
             rows += len(batch)
             # Once they are joined, a column that one batch has takes room in every row.

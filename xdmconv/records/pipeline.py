@@ -49,8 +49,11 @@ class Pipeline:
         for chunk in chunks:
             self._account(chunk, self._checker.check(chunk.records))
 
-    def encode(self, chunks: Iterable[Chunk], encoder: Encoder[Encoded]) -> Iterator[Encoded]:
-        for group in self._checked_groups(chunks):
+    def encode(
+        self, chunks: Iterable[Chunk], encoder: Encoder[Encoded], at_once: int = BATCH_RECORDS
+    ) -> Iterator[Encoded]:
+        """`at_once` is about how many records the encoder gets in one call."""
+        for group in self._checked_groups(chunks, at_once):
             valid = [
                 (checked, index)
                 for _, checked in group
@@ -62,13 +65,15 @@ class Pipeline:
                 self._account(chunk, checked)
             yield from parts
 
-    def _checked_groups(self, chunks: Iterable[Chunk]) -> Iterator[list[tuple[Chunk, Checked]]]:
+    def _checked_groups(
+        self, chunks: Iterable[Chunk], at_once: int
+    ) -> Iterator[list[tuple[Chunk, Checked]]]:
         """Checking is fastest on chunks that fit the processor's cache, and encoding on more."""
         group: list[tuple[Chunk, Checked]] = []
         for chunk in chunks:
             group.append((chunk, self._checker.check(chunk.records)))
             size = sum(len(chunk.records) for chunk, _ in group)
-            if size >= BATCH_RECORDS or len(group) == _MOST_CHUNKS:
+            if size >= at_once or len(group) == _MOST_CHUNKS:
                 yield group
                 group = []
         yield group
