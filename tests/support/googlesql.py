@@ -1,5 +1,6 @@
 """Google's own parser and analyser for BigQuery's SQL, from the zetasql package."""
 
+import atexit
 from functools import cache
 from unittest.mock import patch
 
@@ -21,7 +22,10 @@ def _service():
     config.cranelift_opt_level = "none"
     config.cranelift_flag_set("regalloc_algorithm", "single_pass")
     with patch("zetasql.core.wasm_client.Config", return_value=config):
-        return ZetaSqlLocalService.get_instance().wasm_client, request.to_proto()
+        client = ZetaSqlLocalService.get_instance().wasm_client
+    for resource in (client.store.engine, client.store, client.module, client.memory):
+        atexit.register(resource.close)  # later, while Python shuts down, closing them fails
+    return client, request.to_proto()
 
 
 def analyse(statement):
