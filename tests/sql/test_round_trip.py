@@ -159,3 +159,20 @@ def test_a_later_version_of_the_annotations_is_refused():
     ddl = emitted(schema_of({"a": STRING}), "duckdb").content
     with pytest.raises(xdmconv.XdmconvError, match="version 2"):
         parsed(ddl.replace('"version": 1', '"version": 2'))
+
+
+class TestALongAnnotation:
+    @pytest.fixture
+    def schema(self):
+        labels = {f"type.{n}": f'Label, "number" {n}' for n in range(40)}
+        return schema_of({"a": {"type": "string"}, "kind": {"type": "string", "meta:enum": labels}})
+
+    def test_it_is_folded_into_lines_and_read_back(self, schema):
+        ddl = xdmconv.to_sql(schema, "postgres")
+        assert max(map(len, ddl.splitlines())) < 140
+        assert not differences(schema, xdmconv.loads(ddl))
+
+    def test_its_rest_is_ignored_once_its_column_is_deleted(self, schema):
+        lines = xdmconv.to_sql(schema, "postgres").replace("TEXT,", "TEXT").splitlines()
+        edited = "\n".join(line for line in lines if not line.startswith('  "kind"'))
+        assert xdmconv.loads(edited).root.fields == schema.root.fields[:1]

@@ -4,6 +4,7 @@
 -- xdm a.b: {...}          the same, for a field whose path is not its SQL name
 -- xdm [].sku: {...}       something inside it: `[]` items, `{}` values, `.name` a field
 -- xdm a.*: {...}          an object that is spread over several columns
+-- xdm+ ...                more of a comment that ended in a comma
 """
 
 import enum
@@ -17,6 +18,9 @@ from xdmconv.text.json_writing import compact_json
 
 REST: Final = "rest"
 """Marks the JSON column that holds the fields for which the table has no room."""
+CONTINUED: Final = "-- xdm+"
+_LONGEST_UNFOLDED = 300
+_FOLDED_WIDTH = 100
 
 
 class Step(enum.Enum):
@@ -56,6 +60,18 @@ def spell_facts(facts: Facts) -> str:
 
 def comment(path: str, facts: str) -> str:
     return f"-- xdm {path}: {facts}" if path else f"-- xdm: {facts}"
+
+
+def folded(note: str) -> list[str]:
+    """A comment as lines. A very long one, as with many labels, is cut after its commas."""
+    if len(note) <= _LONGEST_UNFOLDED:
+        return [note]
+    lines = [""]
+    for piece in re.findall(r'(?:"(?:[^"\\]|\\.)*"|[^",])+,?', note):
+        if lines[-1] and len(lines[-1]) + len(piece) > _FOLDED_WIDTH:
+            lines.append(CONTINUED)
+        lines[-1] += piece
+    return lines
 
 
 def _on_one_line(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from xdmconv.formats.sql.annotations import Step, Steps, read_comment
+from xdmconv.formats.sql.annotations import CONTINUED, Step, Steps, read_comment
 from xdmconv.formats.sql.reading.script import Script, Token
 from xdmconv.ir.errors import LimitError, SourceError
 from xdmconv.ir.facts import Facts
@@ -30,7 +30,7 @@ class Notes:
 
     def read(self, comments: list[Token]) -> Annotation:
         annotation = Annotation()
-        for token in comments:
+        for token in _unfolded(comments):
             try:
                 note = read_comment(token.text)
                 facts = read_json(note.facts, self.script.file) if note else {}
@@ -51,6 +51,17 @@ class Notes:
                 annotation.facts = facts
                 annotation.names = tuple(step for step in note.steps if isinstance(step, str))
         return annotation
+
+
+def _unfolded(comments: list[Token]) -> list[Token]:
+    """A continuation whose first line was deleted stays apart, and is then no annotation."""
+    whole: list[Token] = []
+    for token in comments:
+        if token.text.startswith(CONTINUED) and whole and whole[-1].text.rstrip().endswith(","):
+            whole[-1] = whole[-1]._replace(text=whole[-1].text + token.text[len(CONTINUED) :])
+        else:
+            whole.append(token)
+    return whole
 
 
 def _place(annotation: Annotation, steps: Steps, facts: Facts) -> bool:

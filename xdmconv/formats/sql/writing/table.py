@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from xdmconv.formats.sql.annotations import REST, comment, spell_facts, spell_path
+from xdmconv.formats.sql.annotations import REST, comment, folded, spell_facts, spell_path
 from xdmconv.formats.sql.dialect import Dialect
 from xdmconv.formats.sql.writing.json_notes import JsonNotes
 from xdmconv.formats.sql.writing.keys import as_key_column, native_key
@@ -170,7 +170,10 @@ class Table:
         guard = "IF NOT EXISTS " if self.settings.if_not_exists else ""
         opening = (f"CREATE TABLE {guard}{self.quoted} (", self._header_note(description))
         for code, note in (opening, *listed(body)):
-            yield f"{code}  {note}" if code and note else code or note
+            first, *rest = folded(note)
+            line = f"{code}  {first}" if code and note else code or first
+            yield line
+            yield from (line[: len(line) - len(line.lstrip())] + INDENT + more for more in rest)
         yield " ".join(filter(None, options)) + ";"
         later = list(self._alterations(constraints)) if is_altered else []
         if description and is_stated:
