@@ -11,7 +11,7 @@ from benchmarks.measuring import Command, measure, medians, print_header, print_
 
 _FOLDERS = ("components", "extensions", "schemas")
 _ORDER = "components/datatypes/data/order.schema.json"
-_ANALYTICS = "extensions/adobe/experience/analytics/experienceevent-all.schema.json"
+_ANALYTICS = "extensions/adobe/experience/analytics-experienceevent.schema.json"
 _IMPORT = "import sys; sys.path.insert(0, sys.argv[1]); import {}"
 
 

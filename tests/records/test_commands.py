@@ -123,6 +123,6 @@ def test_a_terminal_gets_a_progress_bar():
 
 @pytest.mark.heavy
 def test_the_benchmark_runs():
-    command = [sys.executable, ROOT / "benchmarks" / "records.py", "--records=50", "--runs=1"]
-    lines = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()
-    assert sum(line.startswith(("validate", "to Parquet")) for line in lines) == 10
+    command = [sys.executable, "-m", "benchmarks.records", "--records=50", "--runs=1"]
+    lines = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout.splitlines()
+    assert sum(line.startswith(("| Validate", "| To Parquet")) for line in lines) == 10
