@@ -37,7 +37,7 @@ def rust_finds(pattern, text):
 
 
 def re2_finds(pattern, text):
-    return duckdb.execute("SELECT regexp_matches(?, ?)", [text, pattern]).fetchone()[0]
+    return duckdb.execute("SELECT regexp_matches(?, ?)", [text, pattern]).fetchall()[0][0]
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,7 +1,7 @@
 """The intermediate representation. The names exported here are public; the modules are not."""
 
 from xdmconv.ir.losses import Loss
-from xdmconv.ir.naming import NameRules, assign_names, pascal_case, snake_case
+from xdmconv.ir.naming import NameRules, assign_names, pascal_case
 from xdmconv.ir.schema import Identity, Schema, walk
 from xdmconv.ir.types import (
     NO_DEFAULT,
@@ -44,7 +44,6 @@ __all__ = [
     "Type",
     "assign_names",
     "pascal_case",
-    "snake_case",
     "type_name",
     "walk",
 ]

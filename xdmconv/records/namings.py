@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 from xdmconv.formats.xdm.renaming import renamed
 from xdmconv.ir.errors import SchemaError
-from xdmconv.ir.schema import Schema
+from xdmconv.ir.schema import Schema, require_schema
 
 
 class _CountsUnknown(Protocol):
@@ -20,8 +20,7 @@ class Namings:
     """A schema, and the same in the naming that it is not in. With `exact`, data has no choice."""
 
     def __init__(self, schema: Schema, exact: bool = False) -> None:
-        if not isinstance(schema, Schema):
-            raise TypeError(f"expected a Schema from xdmconv.load(), not {type(schema).__name__}")
+        require_schema(schema)
         self.own, self.exact = schema, exact
 
     @cached_property

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Final
 
 from xdmconv.ir.losses import child_path
+from xdmconv.ir.schema import element_path
 from xdmconv.ir.types import Array, Field, Map, Object, Opaque, Ref, Type, element_of
 
 
@@ -49,8 +50,7 @@ class Node:
         """An array's items or a map's values. For another type, whatever else it holds."""
         if not isinstance(self.type, (Array, Map)):
             return Node(Opaque(), self.path, is_declared=False)
-        suffix = "[]" if isinstance(self.type, Array) else "{}"
-        return Node(element_of(self.type), self.path + suffix, parent=self)
+        return Node(element_of(self.type), element_path(self.path, self.type), parent=self)
 
 
 UNDECLARED: Final = Node(Opaque(), is_declared=False)

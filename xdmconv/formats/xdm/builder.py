@@ -234,7 +234,8 @@ class Builder:
 
         object_id = named.id if named else f"{first.resource}#{first.pointer}"
         identity = shape if shape else id(first.node)
-        type_, losses = self._objects.obtain(identity, object_id, named is not None, build)
+        keeps_id = named is not None and object_id != "#"
+        type_, losses = self._objects.obtain(identity, object_id, keeps_id, build)
         for extent in (type_.extent, Extent(self._fields_built)):
             check_extent(extent, first.document.bundle.file, f"#{first.pointer}")
         self._losses += losses_under(path, losses)

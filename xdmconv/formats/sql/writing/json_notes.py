@@ -6,14 +6,11 @@ from xdmconv.formats.sql.annotations import spell_facts, spell_name
 from xdmconv.ir.facts import Facts, field_facts, type_facts
 from xdmconv.ir.ledger import Ledger
 from xdmconv.ir.losses import Loss
+from xdmconv.ir.schema import element_path
 from xdmconv.ir.types import Array, Map, Object, Opaque, Ref, Type, element_of
 
 Notes: TypeAlias = list[tuple[str, str]]
 """Each as its path inside the column, and its facts as JSON text."""
-
-
-def element_step(container: Array | Map) -> str:
-    return "[]" if isinstance(container, Array) else "{}"
 
 
 def report_untyped(ledger: Ledger, path: str, type_: Opaque | Ref) -> None:
@@ -31,7 +28,7 @@ class JsonNotes:
 
     def inside(self, type_: Type, path: str, ledger: Ledger) -> Notes:
         if isinstance(type_, (Array, Map)):
-            step = element_step(type_)
+            step = element_path("", type_)
             return self._about(element_of(type_), {}, step, path + step, ledger)
         if isinstance(type_, (Opaque, Ref)):
             report_untyped(ledger, path, type_)

@@ -9,12 +9,13 @@ from sqlglot import exp
 from xdmconv.formats.sql.annotations import spell_facts
 from xdmconv.formats.sql.dialect import Nesting
 from xdmconv.formats.sql.writing.checks import Conditions
-from xdmconv.formats.sql.writing.json_notes import JsonNotes, Notes, element_step
+from xdmconv.formats.sql.writing.json_notes import JsonNotes, Notes
 from xdmconv.formats.sql.writing.layout import Layout, Names
 from xdmconv.formats.sql.writing.scalars import scalar_of
 from xdmconv.formats.sql.writing.syntax import call
 from xdmconv.ir.facts import Facts, type_facts
 from xdmconv.ir.ledger import Ledger
+from xdmconv.ir.schema import element_path
 from xdmconv.ir.types import (
     Array,
     Map,
@@ -105,7 +106,7 @@ class Shapes:
         return shape
 
     def _container(self, type_: Array | Map, site: Site, nesting: Nesting) -> Shape:
-        step, (opening, closing) = element_step(type_), _brackets(type_, nesting)
+        step, (opening, closing) = element_path("", type_), _brackets(type_, nesting)
         is_wrapped = _is_wrapped(type_, nesting)
         depth = site.depth + is_wrapped
         inner_site = Site(site.path + step, site.names, self._elements(type_, site), True, depth)
