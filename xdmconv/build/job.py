@@ -11,6 +11,8 @@ from xdmconv.formats.registry import get_format
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
+    """Its paths are relative to the current folder."""
+
     sources: tuple[str, ...]
     target: str
     output: str | None = None

@@ -40,6 +40,8 @@ class Conversion:
 
 @dataclass
 class Plan:
+    """All that a job would do."""
+
     conversions: list[Conversion] = field(default_factory=list)
     files: dict[Path, bytes] = field(default_factory=dict)
     standard_output: bytes = b""

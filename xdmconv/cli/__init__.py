@@ -4,6 +4,7 @@ Each command is a module here with `EXAMPLES`, `configure(parser, argv)` and `ru
 which returns the exit status. Only the command that is run is imported.
 """
 
+import atexit
 import gc
 import os
 import signal
@@ -13,8 +14,9 @@ from collections.abc import Sequence
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 0 when done, 1 when the answer is no, 2 for bad input."""
-    # A schema is many small objects and no garbage; collecting often would only rescan them.
-    gc.set_threshold(100_000)
+    # A schema is many small objects and no garbage; collecting would only rescan them, at exit too.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     from xdmconv.cli.parser import parse_arguments
     from xdmconv.cli.printing import print_error, use_utf8
     from xdmconv.ir.errors import XdmconvError

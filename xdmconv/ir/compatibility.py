@@ -27,6 +27,8 @@ def compat_path(name: str) -> tuple[str, ...]:
     """
     if ":" not in name:
         return (f"_{name[1:]}",) if name.startswith("@") else (name,)
+    if name.startswith("xdm:") and name[4:].isalnum():
+        return (name[4:],)
     prefix = _PREFIX.match(name)
     pieces = [piece for piece in re.split("[/:.]", name[prefix.end() if prefix else 0 :]) if piece]
     if not pieces:

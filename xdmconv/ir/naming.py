@@ -107,4 +107,4 @@ def local_name(name: str) -> str:
     """A standard name without its prefix or URI: `sku` for `xdm:sku`."""
     if ":" not in name:
         return name
-    return re.split(r"[:/]", name.rstrip(":/"))[-1]
+    return name.replace("/", ":").rstrip(":").rpartition(":")[2]

@@ -57,6 +57,8 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class _Type:
+    """What every type has."""
+
     keywords: Mapping[str, Json] = field(default_factory=dict, hash=False)
     """JSON Schema keywords with no attribute of their own. They are carried, never enforced."""
     origin: Origin | None = None
@@ -66,6 +68,8 @@ class _Type:
 
 @dataclass(frozen=True, kw_only=True)
 class _Scalar(_Type):
+    """A type whose values can be listed."""
+
     enum: tuple[Json, ...] | None = None
     const: Json = None
     labels: Mapping[str, str] | None = field(default=None, hash=False)

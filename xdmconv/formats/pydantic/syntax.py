@@ -4,6 +4,7 @@ What does not fit a line gets one item a line and a trailing comma, which holds 
 """
 
 import unicodedata
+from functools import lru_cache
 from typing import Final, TypeAlias
 
 from xdmconv.ir.types import Json
@@ -45,8 +46,8 @@ class Text(Code):
     __slots__ = ("value",)
 
     def __init__(self, value: str) -> None:
-        Code.__init__(self, quoted(value))
-        self.value = value
+        self.flat = flat = quoted(value)
+        self.width, self.value = len(flat) if flat.isascii() else width(flat), value
 
     def split(self, indent: str, used: int) -> str:
         if len(indent) + used + self.width <= _WIDEST_SETTING:
@@ -63,7 +64,8 @@ class Brackets(Code):
 
     def __init__(self, opening: str, items: list[Item], closing: str) -> None:
         listed = ", ".join([prefix + item.flat for prefix, item in items])
-        Code.__init__(self, f"{opening}{listed}{closing}")
+        self.flat = flat = f"{opening}{listed}{closing}"
+        self.width = len(flat) if flat.isascii() else width(flat)
         self.opening, self.items, self.closing = opening, items, closing
 
     @property
@@ -128,10 +130,14 @@ def subscript(generic: str, *arguments: Code) -> Code:
     return Brackets(f"{generic}[", [("", argument) for argument in arguments], "]")
 
 
+# Large schemas repeat their titles and descriptions.
+_text = lru_cache(maxsize=2**12)(Text)
+
+
 def literal(value: Json) -> Code:
     """A JSON value."""
     if isinstance(value, str):
-        return Text(value)
+        return _text(value)
     if isinstance(value, (list, tuple)):
         return Brackets("[", [("", literal(item)) for item in value], "]")
     if isinstance(value, dict):
@@ -149,8 +155,8 @@ def regex(pattern: str) -> Code:
 
 def quoted(text: str) -> str:
     """A string literal, in double quotes unless single ones need fewer escapes."""
-    if '"' not in text:
-        return f'"{escaped(text)}"'
+    if '"' not in text and "\\" not in text and text.isprintable():
+        return f'"{text}"'
     quote = "'" if text.count('"') > text.count("'") else '"'
     return quote + escaped(text).replace(quote, f"\\{quote}") + quote
 

@@ -260,34 +260,41 @@ class Builder:
         return self._with_residue(type_, stated, "")
 
     def _field(self, name: str, members: list[Member]) -> Field:
-        own = [member.part for member in members if len(member.path) == 1]
-        wrapped = [m._replace(path=m.path[1:]) for m in members if len(m.path) > 1]
+        own, wrapped = [], []
+        for member in members:
+            if len(member.path) == 1:
+                own.append(member.part)
+            else:
+                wrapped.append(member._replace(path=member.path[1:]))
         return self._field_of(self._build(own, wrapped, name), name, members)
 
     def _field_of(self, built: Built, name: str, members: list[Member]) -> Field:
         type_, notes, nullable = built
-        own = [member for member in members if len(member.path) == 1]
-        part = (own or members)[0].part
+        part, required, standard_name, is_wrapper = members[0].part, False, None, True
+        for member in reversed(members):
+            required |= member.required
+            if len(member.path) == 1:
+                part, standard_name = member.part, member.standard_name or standard_name
+                is_wrapper &= part.node.get("meta:xedConverted") is True
         default = notes.pop("default", NO_DEFAULT)
         examples = notes.pop("examples") if isinstance(notes.get("examples"), list) else ()
-        if not self._standard and isinstance(type_, (Object, Array, Map)):
-            default = in_compat_names(default, type_)
-            examples = [in_compat_names(example, type_) for example in examples]
-        member = Field(
+        if not self._standard and (examples or default is not NO_DEFAULT):
+            default, *examples = (in_compat_names(each, type_) for each in (default, *examples))
+        declared = Field(
             name=name,
             type=type_,
-            required=not nullable and any(member.required for member in members),
+            required=required and not nullable,
             default=default,
             title=notes.pop("title", None),
             description=notes.pop("description", None),
             examples=tuple(examples),
             deprecated=notes.pop("deprecated", False) is True,
-            standard_name=next((m.standard_name for m in own if m.standard_name), None),
-            wrapper=all(m.part.node.get("meta:xedConverted") is True for m in own),
+            standard_name=standard_name,
+            wrapper=is_wrapper,
             keywords=notes,
             place=part.place,
         )
-        return with_valid_default(member)
+        return declared if default is NO_DEFAULT else with_valid_default(declared)
 
 
 def _reading(part: Part) -> Hashable:
