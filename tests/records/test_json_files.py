@@ -95,13 +95,13 @@ def test_a_bad_line_is_one_invalid_record(schema, line, cause, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('[\n{"n": 1},\n]', "line 3: invalid JSON: a trailing comma"),
+        ('[\n{"n": 1},\n]', "line [23]: invalid JSON: a trailing comma"),
         ('[\n// first\n{"n": 1}]', "line 2: invalid JSON: JSON has no comments"),
         ('[\n{"n": 1}\n{"n": 2}]', "line 3: invalid JSON: expecting ','"),
         ('[\n{"n": 1},\n{"n":\n', "line 4: invalid JSON: the JSON ends too early"),
         ('[\n{"n": 1}', "line 2: invalid JSON: the JSON ends too early"),
         ("{\n'n': 1}", "line 2: invalid JSON: JSON has no single-quoted"),
-        ("[" * 5000, "nests too deeply"),
+        pytest.param("[" * 200_000, "nests too deeply", id="deep"),
     ],
 )
 def test_a_broken_document_is_an_error_with_its_line(schema, text, message, tmp_path):

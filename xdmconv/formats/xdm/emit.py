@@ -68,7 +68,9 @@ def document(schema: Schema, annotations: bool = True) -> Node:
     node: Node = {"$schema": _DRAFT}
     if _is_uri(schema.root.id) and "#" not in str(schema.root.id):
         node["$id"] = schema.root.id
-    node |= {"title": schema.name} | renderer.object(schema.root)
+    if schema.provenance.format != "xdm":  # XDM has no other place for a table's or class's name
+        node["title"] = schema.name
+    node |= renderer.object(schema.root)
     if schema.provenance.resource_type == "mixins":
         node["meta:intendedToExtend"] = list(schema.provenance.extends)
     if found := descriptors.descriptors_of(schema):
