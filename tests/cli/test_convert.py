@@ -127,6 +127,14 @@ def test_bad_usage(cli, argv, words):
     assert words in err
 
 
+def test_output_that_cannot_be_written_is_an_error():
+    command = [sys.executable, "-m", "xdmconv", "convert", ALL_TYPES, "--to", "xdm"]
+    with open(ALL_TYPES, "rb") as read_only:
+        done = subprocess.run(command, stdout=read_only, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert done.stderr.startswith("error: standard output: ")
+
+
 def test_an_option_that_does_not_apply_gets_a_warning(cli):
     status, _, err = cli("convert", ALL_TYPES, "--to", "avro", "--layout", "flat")
     assert (status, "--layout has no effect" in err) == (0, True)

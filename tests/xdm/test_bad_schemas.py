@@ -25,6 +25,8 @@ def error_of(document, **options):
         ({"type": "number", "exclusiveMinimum": 1, "maximum": 1}, "no number lies between"),
         ({"type": "string", "minLength": 5, "maxLength": 1}, "minLength 5 is above"),
         ({"type": "integer", "minimum": 2**70}, "outside the range of long"),
+        ({"type": "number", "maximum": 10**400}, "Make it a number"),
+        ({"type": "string", "maxLength": 2**64}, "Make it a count"),
         ({"type": "integer", "minimum": "5"}, "Make it a number"),
         (
             {**MAP, "additionalProperties": TEXT, "properties": {"a": TEXT}},

@@ -33,8 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again when it exits.
+    except OSError as error:
+        # Python would try again at exit to write what is left, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        if isinstance(error, BrokenPipeError):  # the reader has gone, as `head` does
+            return 141
+        where = error.filename or "standard output"
+        print_error(f"{where}: {error.strerror}. Check its permissions and the free space.")
+        return 2
     return status

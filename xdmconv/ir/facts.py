@@ -49,7 +49,7 @@ def _is(kind: type) -> Callable[[Json], bool]:
 
 
 def is_count(value: Json) -> bool:
-    return type(value) is int and value >= 0
+    return type(value) is int and 0 <= value < 2**63
 
 
 def is_texts(value: Json) -> TypeGuard[list[str]]:

@@ -1,6 +1,7 @@
 """Whether a type has any valid value, and whether a default is one of them."""
 
 import re
+import sys
 from datetime import date, datetime
 from typing import assert_never
 
@@ -28,7 +29,9 @@ _URI = r"[A-Za-z][A-Za-z0-9+.-]*:(?:[A-Za-z0-9._~:/?#\[\]@!$&'()*+,;=-]|%[0-9A-F
 
 
 def is_number(value: Json) -> bool:
-    return isinstance(value, (int, float)) and not isinstance(value, bool)
+    """A JSON number that a 64-bit float can at least approach."""
+    is_numeric = isinstance(value, (int, float)) and not isinstance(value, bool)
+    return is_numeric and abs(value) <= sys.float_info.max
 
 
 def accepts(type_: Type, value: Json) -> bool:
@@ -41,7 +44,7 @@ def accepts(type_: Type, value: Json) -> bool:
             whole = is_number(value) and low <= value <= high and value == int(value)
             return whole and _accepts_number(type_, value)
         case Number():
-            return is_number(value) and abs(value) < 2**1023 and _accepts_number(type_, value)
+            return is_number(value) and _accepts_number(type_, value)
         case Boolean():
             return isinstance(value, bool) and value in (type_.allowed or (value,))
         case Date():

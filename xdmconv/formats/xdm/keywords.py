@@ -24,6 +24,7 @@ BOOKKEEPING: Final = frozenset(
     {"$schema", "$id", "$anchor", "definitions", "$defs", "isRequired", "meta:status"}
     | {"meta:titleId", "meta:descriptionId", "meta:license", "meta:createdDate", "meta:tags"}
     | {"meta:referencedFrom", "meta:xdmField", "meta:xedConverted", "meta:refProperty"}
+    | {ELEMENT_NOTES}
 )
 COMPOSITION: Final = frozenset({"$ref", "allOf"})
 # These make a type what it is. Any other keyword describes the field that has the type.

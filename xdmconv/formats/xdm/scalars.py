@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xdmconv.formats.xdm.parts import Part
 from xdmconv.formats.xdm.statements import Statements, mismatch
 from xdmconv.ir.compatibility import is_library_id
-from xdmconv.ir.facts import Facts, is_labels
+from xdmconv.ir.facts import Facts, is_count, is_labels
 from xdmconv.ir.types import (
     RANGES,
     Boolean,
@@ -60,7 +60,9 @@ def count(stated: Statements, keyword: str) -> int | None:
     if keyword not in stated:
         return None
     values = stated.take(
-        keyword, lambda value: _IS_OF_TYPE["integer"](value) and value >= 0, "a whole number from 0"
+        keyword,
+        lambda value: _IS_OF_TYPE["integer"](value) and is_count(int(value)),
+        "a count, from 0",
     )
     return int(max(values) if keyword.startswith("min") else min(values))
 
@@ -108,7 +110,9 @@ def _bounds(stated: Statements) -> Facts:
         # In draft 4, a true exclusiveMinimum makes the minimum beside it exclusive.
         flagged = [p for p in stated.by_keyword.get(exclusive, ()) if p.node[exclusive] is True]
         closed = stated.take(side, is_number, "a number")
-        opened = stated.take(exclusive, lambda value: isinstance(value, (int, float)), "a number")
+        opened = stated.take(
+            exclusive, lambda value: type(value) is bool or is_number(value), "a number"
+        )
         opened = [*filter(is_number, opened), *(p.node[side] for p in flagged if side in p.node)]
         if closed := [value for value in closed if not (flagged and value in opened)]:
             bounds[side] = tightest(closed)
