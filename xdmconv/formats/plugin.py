@@ -32,6 +32,7 @@ class Option(NamedTuple):
     metavar: str | None = None
 
 
+SELECT = Option("select", "take the schema with this id, title or name", "list", metavar="ID")
 UNBOUNDED_INTEGERS = Option(
     "unbounded_integers",
     "the type of an integer with a missing bound (default: int)",

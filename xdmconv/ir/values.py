@@ -140,11 +140,12 @@ def _accepts_number(type_: Integer | Number, value: float) -> bool:
         and _within(value, type_.minimum, type_.maximum)
         and (type_.exclusive_minimum is None or value > type_.exclusive_minimum)
         and (type_.exclusive_maximum is None or value < type_.exclusive_maximum)
-        and (type_.multiple_of is None or _is_multiple(value, type_.multiple_of))
+        and (type_.multiple_of is None or is_multiple(value, type_.multiple_of))
     )
 
 
-def _is_multiple(value: float, step: float) -> bool:
+def is_multiple(value: float, step: float) -> bool:
+    """Exact on the decimal digits, so that 0.3 is a multiple of 0.1."""
     from fractions import Fraction
 
     return Fraction(str(value)) % Fraction(str(step)) == 0

@@ -77,6 +77,15 @@ def read_json(
     return value
 
 
+def as_json_text(value: object, file: str) -> str:
+    """A caller's dict or list for `read_json`, which then checks it and gives a detached copy."""
+    try:
+        return json.dumps(value)
+    except (TypeError, ValueError) as error:
+        remedy = "Use only dicts, lists, strings, numbers, booleans and None."
+        raise SourceError(f"not JSON: {error}", file=file, remedy=remedy) from None
+
+
 def _exact(literal: str, rounded: float) -> float:
     from decimal import Decimal
 

@@ -1,7 +1,6 @@
 """What changed in one field or type, classed by the registry's rules of evolution."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from math import inf
 from typing import Final, Literal, NamedTuple, TypeAlias
 
@@ -22,6 +21,7 @@ from xdmconv.ir.types import (
     Type,
     type_name,
 )
+from xdmconv.ir.values import is_multiple
 from xdmconv.tools.wording import brief, listed, type_label
 
 Kind: TypeAlias = Literal[
@@ -195,7 +195,7 @@ def _is_stated(type_: Integer | Number, side: int) -> bool:
 def _divides(new: Integer | Number, old: Integer | Number) -> bool:
     if new.multiple_of is None or old.multiple_of is None:
         return new.multiple_of is None
-    return Fraction(str(old.multiple_of)) % Fraction(str(new.multiple_of)) == 0
+    return is_multiple(old.multiple_of, new.multiple_of)
 
 
 def _has_more_branches(name: str, before: Json, after: Json) -> bool:

@@ -3,7 +3,7 @@
 import re
 from typing import Final
 
-from xdmconv.formats.plugin import Format, Option, lazy
+from xdmconv.formats.plugin import SELECT, Format, Option, lazy
 from xdmconv.formats.source import Source
 
 MAGIC: Final = b"Obj\x01"
@@ -38,9 +38,7 @@ FORMAT = Format(
     extensions=(".avsc", ".avro", ".json"),
     recognises=_recognises,
     parse=lazy("xdmconv.formats.avro.parse:parse"),
-    parse_options=(
-        Option("select", "take the schema with this id, title or name", "list", metavar="ID"),
-    ),
+    parse_options=(SELECT,),
     emit=lazy("xdmconv.formats.avro.emit:emit"),
     emit_together=lazy("xdmconv.formats.avro.emit:emit_together"),
     emit_options=(

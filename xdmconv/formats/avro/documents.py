@@ -10,7 +10,7 @@ from xdmconv.formats.source import Source
 from xdmconv.ir.errors import SchemaError, SourceError
 from xdmconv.ir.facts import is_count, is_texts
 from xdmconv.ir.types import Json
-from xdmconv.text.json_reading import read_json
+from xdmconv.text.json_reading import as_json_text, read_json
 
 RECORDS = ("record", "error")
 NAMED = (*RECORDS, "enum", "fixed")
@@ -172,11 +172,7 @@ def _read(source: Source) -> Json:
 
 def _text(source: Source) -> str:
     if source.value is not None:
-        try:
-            return json.dumps(source.value)
-        except (TypeError, ValueError) as error:
-            remedy = "Give dicts, lists, strings and numbers only."
-            raise SourceError(f"it is not JSON: {error}", file=source.name, remedy=remedy) from None
+        return as_json_text(source.value, source.name)
     if source.head(len(MAGIC)) == MAGIC:
         from xdmconv.formats.avro.header import schema_text
 

@@ -2,7 +2,7 @@
 
 import re
 
-from xdmconv.formats.plugin import UNBOUNDED_INTEGERS, Format, Option, lazy
+from xdmconv.formats.plugin import SELECT, UNBOUNDED_INTEGERS, Format, Option, lazy
 from xdmconv.formats.source import Source
 
 _SCHEMA_KEYWORD = re.compile(
@@ -40,7 +40,7 @@ FORMAT = Format(
             "the platform's field names (sku; the default for XDM) or the library's (xdm:sku)",
             choices=("compat", "standard"),
         ),
-        Option("select", "take the resource with this id or title", "list", metavar="ID"),
+        SELECT,
         _TENANT,
         UNBOUNDED_INTEGERS,
         Option("nonempty_strings", "give custom strings the registry's minLength of 1", "flag"),

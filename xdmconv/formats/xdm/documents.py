@@ -10,7 +10,7 @@ from xdmconv.formats.source import Source
 from xdmconv.formats.xdm.keywords import BOOKKEEPING
 from xdmconv.ir.errors import SourceError, UsageError
 from xdmconv.ir.types import Json
-from xdmconv.text.json_reading import read_json
+from xdmconv.text.json_reading import as_json_text, read_json
 
 TENANT_PLACEHOLDER = "<XDM_TENANTID_PLACEHOLDER>"
 _FRAGMENT = re.compile(r'\s*"(?:[^"\\\n]|\\.)*"\s*:')
@@ -81,7 +81,7 @@ def read_bundle(source: Source, tenant: str | None) -> Bundle:
 
 
 def _json_text(source: Source, tenant: str | None) -> str:
-    text = source.text if source.value is None else _serialised(source)
+    text = source.text if source.value is None else as_json_text(source.value, source.name)
     if _FRAGMENT.match(text):
         # Adobe's documentation shows fields as bare members. The lines keep their numbers.
         text = f'{{"type": "object", "properties": {{{text.rstrip().removesuffix(",")}}}}}'
@@ -96,15 +96,6 @@ def _json_text(source: Source, tenant: str | None) -> str:
             remedy="Give yours with --tenant.",
         )
     return text.replace(TENANT_PLACEHOLDER, tenant_id(tenant))
-
-
-def _serialised(source: Source) -> str:
-    """Going through text checks that a value is JSON, and detaches it from the caller's."""
-    try:
-        return json.dumps(source.value)
-    except (TypeError, ValueError) as error:
-        remedy = "Use only dicts, lists, strings, numbers, booleans and None."
-        raise SourceError(f"not JSON: {error}", file=source.name, remedy=remedy) from None
 
 
 def _is_page(content: Json) -> bool:

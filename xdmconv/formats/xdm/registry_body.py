@@ -191,7 +191,8 @@ class _Adjuster:
         if type_.width == "int" and type_.declared_range == (None, None):
             return type_
         low, high = type_.range
-        if max(abs(low), abs(high)) > PLATFORM_LONG and low <= PLATFORM_LONG >= -high:
+        overlaps = low <= PLATFORM_LONG and high >= -PLATFORM_LONG
+        if overlaps and max(abs(low), abs(high)) > PLATFORM_LONG:
             self._report(path, "narrowed", "the registry's long lies within ±2^53")
             low, high = max(low, -PLATFORM_LONG), min(high, PLATFORM_LONG)
         return replace(
