@@ -15,7 +15,7 @@ from tests.support.comparing import differences
 from xdmconv.cli.parser import COMMANDS, build_parser
 
 HERE = Path(__file__).parent
-GENERATED = sorted(HERE.glob("v*/generated/*"))
+GENERATED = sorted(path for path in HERE.glob("v*/generated/*") if path.is_file())
 
 
 @pytest.mark.parametrize("file", GENERATED, ids=lambda file: f"{file.parts[-3]}/{file.name}")
